@@ -50,6 +50,8 @@ static bool parse(Invocation *invocation, Arguments *arguments, unsigned *format
         {"good", 0, 0, text, &arguments->good, "Good boards (default: 500)", "N"},
         {"marginal", 0, 0, text, &arguments->marginal, "Boards close around the limits (default: 200)", "N"},
         {"seed", 0, 0, text, &arguments->options.seed_text, "Draw other boards (default: 0)", "N"},
+        {"set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, (void *)&arguments->options.settings,
+         "Fix a value of the virtual fixture; may be repeated", "fixture.NAME=VALUE"},
         {"jobs", 0, 0, text, &arguments->jobs, "Boards at a time (default: one for each core)", "N"},
         G_OPTION_ENTRY_NULL,
     };

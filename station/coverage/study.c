@@ -139,7 +139,10 @@ static void *work_on(void *context)
     for (guint job; (job = (guint)g_atomic_int_add(&work->next, 1)) < work->total; g_atomic_int_inc(&work->done)) {
         Trial *trial = prepare(work, job);
 
-        if (trial != NULL && !trial_run(trial, worker->setup, work->study->specification, &worker->error))
+        if (trial == NULL)
+            continue;
+        trial->fixture_settings = work->study->request.options->settings;
+        if (!trial_run(trial, worker->setup, work->study->specification, &worker->error))
             break;
     }
     g_async_queue_push(work->ended, worker);
@@ -200,8 +203,22 @@ static bool run_trials(Study *study, GError **error)
     return run_workers(&(Work){.study = study, .families = families, .total = total, .ended = ended}, error);
 }
 
+/* A board's own values are the study's to choose. */
+static bool check_settings(char **settings, GError **error)
+{
+    for (; settings != NULL && *settings != NULL; settings++) {
+        if (!imperfections_owns(*settings))
+            return bms_fail(error, BMS_ERROR_USAGE, "--set %s: coverage sets only the values that begin with fixture.",
+                            *settings);
+    }
+    return true;
+}
+
 Study *study_run(const StudyRequest *request, GError **error)
 {
+    if (!check_settings(request->options->settings, error))
+        return NULL;
+
     g_autoptr(Study) study = g_new(Study, 1);
 
     *study = (Study){.request = *request,

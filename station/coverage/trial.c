@@ -62,7 +62,14 @@ static void take_record(Trial *trial, const Record *record, Subject subject)
 
 bool trial_run(Trial *trial, const Setup *setup, const Specification *specification, GError **error)
 {
-    char *settings[] = {trial->setting, NULL};
+    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
+
+    if (trial->fixture_settings != NULL)
+        g_strv_builder_addv(builder, (const char **)trial->fixture_settings);
+    if (trial->setting != NULL)
+        g_strv_builder_add(builder, trial->setting);
+
+    g_auto(GStrv) settings = g_strv_builder_end(builder);
     Options options = {.is_virtual = true, .settings = settings, .defect = (char *)trial->defect};
     g_autoptr(Connection) connection = connection_new(setup, &options, trial->seed, NULL, error);
 

@@ -18,8 +18,9 @@ void agreement_add(GArray *agreements, const Agreement *more);
 
 typedef struct {
     uint32_t seed;
-    const char *defect; /* may be NULL */
-    char *setting;      /* likewise; owned */
+    const char *defect;      /* may be NULL */
+    char *setting;           /* likewise; owned */
+    char **fixture_settings; /* the study's; may be NULL */
 
     bool ran;
     Breach breach;
