@@ -171,6 +171,17 @@ bool limits_cover(const Limits *limits, const char *measurement)
     return false;
 }
 
+bool limits_know(const Limits *limits, const char *measurement)
+{
+    for (guint i = 0; i < limits->entries->len; i++) {
+        const char *pattern = entry_at(limits, i)->limit.measurement;
+
+        if (strncmp(pattern, measurement, strcspn(measurement, ".")) == 0 && limits_name_matches(pattern, measurement))
+            return true;
+    }
+    return false;
+}
+
 static const Entry *find_best(const Limits *limits, const char *measurement, GError **error)
 {
     const Entry *best = NULL;

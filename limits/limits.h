@@ -12,6 +12,7 @@ typedef struct {
     double guard; /* a value passes only if it is inside by this many times its U; 1 unless the file says otherwise */
     char *source;
     unsigned line;
+    bool built_in; /* the station's own, for a measurement that is newer than the table */
 } Limit;
 
 typedef struct Limits Limits;
@@ -31,6 +32,8 @@ char *limits_to_csv(const Limits *limits);
 bool limits_name_matches(const char *pattern, const char *name);
 /* Some row matches it. */
 bool limits_cover(const Limits *limits, const char *measurement);
+/* Some row matches it that spells out its name up to the first dot, and so was written with it in mind. */
+bool limits_know(const Limits *limits, const char *measurement);
 
 /* The limit in force for a measurement, converted to its unit; its strings stay the table's. Fails with
  * BMS_ERROR_USAGE if no row matches, if two match equally well, or if the row's unit has another dimension. */

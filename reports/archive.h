@@ -51,7 +51,7 @@ typedef bool (*RunVisitor)(void *context, const ArchivedRun *run, GError **error
 /* Visits runs in the order in which they started, until the visitor fails. The visitor may use the archive. */
 bool archive_scan(Archive *archive, const RunFilter *filter, RunVisitor visit, void *context, GError **error);
 
-/* The whole run; or without its steps and facts. The caller frees. */
+/* The whole run; or without its steps and most facts. The caller frees. */
 Record *archive_load(Archive *archive, gint64 key, GError **error);
 Record *archive_load_summary(Archive *archive, gint64 key, GError **error);
 

@@ -6,6 +6,8 @@
 
 #define RUN_HEADER                                                                                                     \
     "run_id,serial,step,measurement,value,unit,low,high,uncertainty,verdict,note,guard,simulated" CSV_LINE_END
+/* Up to `report`. */
+#define FIRST_SUMMARY_COLUMNS 13
 
 static void add_row(GString *csv, const char *const *cells, size_t count)
 {
@@ -56,23 +58,50 @@ char *csv_report_run(const Record *record)
 
 char *csv_report_summary_header(void)
 {
-    return g_strdup("run_id,started_utc,serial,board,bench,operator,verdict,attempt,duration_s,first_failure,diagnosis,"
-                    "simulated,report" CSV_LINE_END);
+    return g_strdup(
+        "run_id,started_utc,serial,board,bench,operator,verdict,attempt,duration_s,first_failure,diagnosis,"
+        "simulated,report,limits,limits_sha256,limits_differ,built_in_limits,firmware,reassigned_from" CSV_LINE_END);
 }
 
-char *csv_report_summary_row(const Record *record)
+static char *summary_row(const Record *record, size_t most_columns)
 {
     const NumberText attempt = number_text(record->attempt);
     const NumberText duration_s = number_text_fixed(record->duration_s, 3);
     const char *const cells[] = {
-        record->run_id,        record->started_utc,           record->serial, record->board,   record->bench,
-        record->operator_name, verdict_name(record->verdict), attempt.text,   duration_s.text, record->first_failure,
-        record->diagnosis,     record->simulated ? "1" : "0", record->report,
+        record->run_id,
+        record->started_utc,
+        record->serial,
+        record->board,
+        record->bench,
+        record->operator_name,
+        verdict_name(record->verdict),
+        attempt.text,
+        duration_s.text,
+        record->first_failure,
+        record->diagnosis,
+        record->simulated ? "1" : "0",
+        record->report,
+        record_fact(record, RECORD_FACT_LIMITS_NAME),
+        record_fact(record, RECORD_FACT_LIMITS_HASH),
+        record_fact(record, RECORD_FACT_LIMITS_DIFFER),
+        record_fact(record, RECORD_FACT_BUILT_IN),
+        record_fact(record, FACT_FIRMWARE_LEFT),
+        record_fact(record, FACT_REASSIGNED),
     };
     GString *csv = g_string_new(NULL);
 
-    add_row(csv, cells, G_N_ELEMENTS(cells));
+    add_row(csv, cells, MIN(most_columns, G_N_ELEMENTS(cells)));
     return g_string_free(csv, FALSE);
+}
+
+char *csv_report_summary_row(const Record *record)
+{
+    return summary_row(record, G_MAXSIZE);
+}
+
+char *csv_report_first_summary_row(const Record *record)
+{
+    return summary_row(record, FIRST_SUMMARY_COLUMNS);
 }
 
 void format_csv(RunList *runs, Output *output)

@@ -1,6 +1,7 @@
 /* The record of one run: what the store keeps and every report is made from. A record owns all that it points to. */
 #pragma once
 
+#include "common/board_facts.h"
 #include "limits/limits.h"
 
 typedef enum {
@@ -65,6 +66,11 @@ typedef struct {
 #define RECORD_FACT_REFERENCE "reference.baseline"
 /* A fact: the name that the bench file gives the station. */
 #define RECORD_FACT_STATION "station.name"
+/* Facts that a summary has too. Runs of earlier releases have none of them. */
+#define RECORD_FACT_LIMITS_NAME "limits.name"
+#define RECORD_FACT_LIMITS_HASH "limits.sha256"   /* of the table as understood, which is the fact "limits" */
+#define RECORD_FACT_LIMITS_DIFFER "limits.differ" /* from the board's own: "1" or "0" */
+#define RECORD_FACT_BUILT_IN "limits.built_in"    /* the measurements that are newer than the table, if any */
 
 typedef struct {
     /* Given to record_new(). */

@@ -65,7 +65,7 @@ static bool put(Summary *summary, const char *text)
 }
 
 /* The line that ends at the cursor. NULL if the store has no such run. */
-static char *last_line(const Summary *summary)
+static char *last_line(const Summary *summary, char *(*row_of)(const Record *))
 {
     gint64 run = database_run(summary->database, "SELECT id FROM runs WHERE ended = ?",
                               SQL_VALUES(SQL_INTEGER(summary->cursor.ended)));
@@ -73,14 +73,20 @@ static char *last_line(const Summary *summary)
 
     if (summary->cursor.ended == 0)
         return csv_report_summary_header();
-    return record != NULL ? csv_report_summary_row(record) : NULL;
+    return record != NULL ? row_of(record) : NULL;
 }
 
-static bool cursor_fits(const Summary *summary)
+static bool cursor_fits(const Summary *summary, char *(*row_of)(const Record *))
 {
-    g_autofree char *line = last_line(summary);
+    g_autofree char *line = last_line(summary, row_of);
 
     return line != NULL && holds(summary, summary->cursor.bytes - (gint64)strlen(line), line, strlen(line));
+}
+
+/* Such a file holds nothing that the store does not, and is made afresh with today's columns. */
+static bool is_of_first_release(const Summary *summary)
+{
+    return summary->size == summary->cursor.bytes && cursor_fits(summary, csv_report_first_summary_row);
 }
 
 /* False if the file holds anything but the start of what it should. */
@@ -88,9 +94,11 @@ static bool extend(Summary *summary)
 {
     Query *query;
 
-    if (!cursor_fits(summary)) {
+    if (!cursor_fits(summary, csv_report_summary_row)) {
         g_autofree char *header = csv_report_summary_header();
 
+        if (is_of_first_release(summary) && ftruncate(summary->file, 0) == 0)
+            summary->size = 0;
         summary->cursor = (Cursor){0};
         if (!put(summary, header))
             return false;

@@ -17,7 +17,7 @@ void tables_end_run(Database *database, gint64 run, const Record *record);
 /* From a query that has those columns, starting at `first`. The caller frees. */
 Record *tables_read_summary(Query *query, int first);
 
-/* The run without its steps and facts; NULL after a failure. The caller frees. */
+/* The run without its steps, and with only the facts that summary.csv shows; NULL after a failure. The caller frees. */
 Record *tables_load_summary(Database *database, gint64 run);
 /* The whole run, likewise. */
 Record *tables_load_run(Database *database, gint64 run);

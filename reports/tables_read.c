@@ -19,7 +19,7 @@ Record *tables_read_summary(Query *query, int first)
     return record;
 }
 
-Record *tables_load_summary(Database *database, gint64 run)
+static Record *load_without_facts(Database *database, gint64 run)
 {
     Query *query = database_query(database, "SELECT " TABLES_SUMMARY_COLUMNS " FROM runs WHERE id = ?",
                                   SQL_VALUES(SQL_INTEGER(run)));
@@ -108,24 +108,37 @@ static void load_steps(Database *database, gint64 run, Record *record)
     }
 }
 
-static void load_facts(Database *database, gint64 run, Record *record)
+#define SELECT_FACTS(condition)                                                                                        \
+    "SELECT key, coalesce(facts.value, texts.value) FROM facts LEFT JOIN texts ON texts.id = text WHERE run = "        \
+    "?" condition " ORDER BY position"
+#define SUMMARY_FACTS                                                                                                  \
+    "'" RECORD_FACT_LIMITS_NAME "', '" RECORD_FACT_LIMITS_HASH "', '" RECORD_FACT_LIMITS_DIFFER                        \
+    "', '" RECORD_FACT_BUILT_IN "', '" FACT_FIRMWARE_LEFT "', '" FACT_REASSIGNED "'"
+
+static void load_facts(Database *database, const char *sql, gint64 run, Record *record)
 {
-    Query *query = database_query(database,
-                                  "SELECT key, coalesce(facts.value, texts.value) FROM facts"
-                                  " LEFT JOIN texts ON texts.id = text WHERE run = ? ORDER BY position",
-                                  SQL_VALUES(SQL_INTEGER(run)));
+    Query *query = database_query(database, sql, SQL_VALUES(SQL_INTEGER(run)));
 
     while (database_next(database, query))
         record_set_fact(record, query_text(query, 0), query_text(query, 1));
 }
 
+Record *tables_load_summary(Database *database, gint64 run)
+{
+    g_autoptr(Record) record = load_without_facts(database, run);
+
+    if (record != NULL)
+        load_facts(database, SELECT_FACTS(" AND key IN (" SUMMARY_FACTS ")"), run, record);
+    return database_ok(database) ? g_steal_pointer(&record) : NULL;
+}
+
 Record *tables_load_run(Database *database, gint64 run)
 {
-    g_autoptr(Record) record = tables_load_summary(database, run);
+    g_autoptr(Record) record = load_without_facts(database, run);
 
     if (record == NULL)
         return NULL;
     load_steps(database, run, record);
-    load_facts(database, run, record);
+    load_facts(database, SELECT_FACTS(""), run, record);
     return database_ok(database) ? g_steal_pointer(&record) : NULL;
 }

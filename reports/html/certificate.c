@@ -59,6 +59,23 @@ static void add_heading(GString *html, const Record *record, bool superseded)
                        "counts.</p>\n");
 }
 
+/* What a reader must know before trusting the verdict. */
+static void add_cautions(GString *html, const Record *record)
+{
+    const char *built_in = record_fact(record, RECORD_FACT_BUILT_IN);
+    const char *earlier_serial = record_fact(record, FACT_REASSIGNED);
+
+    if (g_strcmp0(record_fact(record, RECORD_FACT_LIMITS_DIFFER), "1") == 0)
+        html_add(html, "<p class=\"warning\"><b>OTHER LIMITS.</b> The table %s differs from the board's own.</p>\n",
+                 record_fact(record, RECORD_FACT_LIMITS_NAME));
+    if (earlier_serial != NULL)
+        html_add(html, "<p class=\"warning\"><b>REASSIGNED.</b> Until this run the board held the serial %s.</p>\n",
+                 earlier_serial);
+    if (built_in != NULL)
+        html_add(html, "<p>These measurements are newer than the limits table, and took built-in limits: %s.</p>\n",
+                 built_in);
+}
+
 static void add_particulars(GString *html, const Record *record)
 {
     const NumberText attempt = number_text(record->attempt);
@@ -76,6 +93,9 @@ static void add_particulars(GString *html, const Record *record)
         {"Computer", record_fact(record, "station.host")},
         {"Test firmware", record_fact(record, "firmware.version")},
         {"bms-station", record_fact(record, "station.version")},
+        {"Limits", record_fact(record, RECORD_FACT_LIMITS_NAME)},
+        {"Their SHA-256", record_fact(record, RECORD_FACT_LIMITS_HASH)},
+        {"Leaves with", record_fact(record, FACT_FIRMWARE_LEFT)},
     };
 
     g_string_append(html, "<dl>");
@@ -123,6 +143,7 @@ static void add_run(GString *html, const Record *record, bool superseded)
     add_running_head(html, record, superseded);
     g_string_append(html, "<tbody><tr><td>\n");
     add_heading(html, record, superseded);
+    add_cautions(html, record);
     add_particulars(html, record);
     certificate_add_problems(html, record);
     certificate_add_steps(html, record);

@@ -41,5 +41,7 @@ ExitStatus cli_calibration(Invocation *invocation, GError **error)
     if (restore)
         printf("Restored from run %s\n", report.run_id);
     printf("Calibration: %s\n%s", report.calibration, report.table);
+    if (report.origin != NULL)
+        printf("Written by %s\n", report.origin);
     return EXIT_PASS;
 }

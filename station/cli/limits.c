@@ -20,7 +20,8 @@ static bool adopt_units(Limits *limits, const Plan *plan, GError **error)
         for (guint j = 0; j < plan->steps[i].measurements->len; j++) {
             const Declared *declared = &g_array_index(plan->steps[i].measurements, Declared, j);
 
-            if (!limits_adopt_unit(limits, declared->name, declared->unit, error))
+            if (!plan_takes_built_in(declared, limits) &&
+                !limits_adopt_unit(limits, declared->name, declared->unit, error))
                 return false;
         }
     }

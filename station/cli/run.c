@@ -137,6 +137,8 @@ static bool parse(Invocation *invocation, Request *request, GError **error)
         {"serial", 0, 0, G_OPTION_ARG_FILENAME, &request->serial, "The board's serial number, up to 16 bytes", "SN"},
         {"count", 0, 0, G_OPTION_ARG_FILENAME, &request->count_text,
          "Test N virtual boards, counting up the seed and the serial", "N"},
+        {"reassign", 0, 0, G_OPTION_ARG_NONE, &request->options.reassign,
+         "Test a board that holds another serial, and give it this one", NULL},
         {"timeline", 0, 0, G_OPTION_ARG_NONE, &request->timeline, "After the run, show where the time went", NULL},
         G_OPTION_ENTRY_NULL,
     };

@@ -193,6 +193,10 @@ void terminal_show_heading(Terminal *terminal, const Setup *setup, const char *s
         terminal_show_word(terminal, TONE_DOUBTFUL, "Note: ", 0);
         puts(setup->stand_ins);
     }
+    if (setup->limits_differ) {
+        terminal_show_word(terminal, TONE_DOUBTFUL, "Note: ", 0);
+        puts("these limits differ from the board's own");
+    }
     fflush(stdout);
 }
 
@@ -202,6 +206,12 @@ static void show_path(const char *label, const char *folder, const char *below)
 
     if (path != NULL)
         printf("%s: %s\n", label, path);
+}
+
+static void show_fact(const char *label, const Record *record, const char *key)
+{
+    if (record_fact(record, key) != NULL)
+        printf("%s%s\n", label, record_fact(record, key));
 }
 
 void terminal_show_verdict(Terminal *terminal, const Record *record, const char *folder)
@@ -223,8 +233,14 @@ void terminal_show_verdict(Terminal *terminal, const Record *record, const char 
     if (!terminal->brief) {
         if (record->verdict == VERDICT_FAIL && record->diagnosis != NULL)
             printf("Likely cause: %s\n", record->diagnosis);
-        if (record->verdict == VERDICT_ERROR)
+        if (record_fact(record, FACT_REFUSED) != NULL)
+            puts("The board was not tested. An engineer can give it this serial, with --reassign.");
+        else if (record->verdict == VERDICT_ERROR)
             puts("This is a fault of the bench, and says nothing about the board.");
+        if (record->verdict == VERDICT_PASS)
+            show_fact("It leaves with: ", record, FACT_FIRMWARE_LEFT);
+        show_fact("Reassigned from: ", record, FACT_REASSIGNED);
+        show_fact("Built-in limits, as the table has none: ", record, RECORD_FACT_BUILT_IN);
         show_path("Report", folder, record->report);
         show_path("Trace", folder, record_fact(record, STATION_FACT_TRACE));
     }

@@ -15,11 +15,26 @@ static void add(GArray *findings, const char *topic, FindingLevel level, const c
     g_array_append_val(findings, finding);
 }
 
+static void inspect_limits(const Setup *setup, GArray *findings)
+{
+    g_autofree char *built_in = plan_built_in_limits(setup->plan);
+
+    add(findings, "Files", FINDING_GOOD, "limits", limits_path(setup->limits));
+    if (setup->limits_differ)
+        add(findings, "Files", FINDING_WARNING, "limits",
+            "they differ from the board's own, and each report will say so");
+    if (built_in == NULL)
+        return;
+
+    g_autofree char *text = g_strconcat("these are newer than the table, and take built-in limits: ", built_in, NULL);
+    add(findings, "Files", FINDING_WARNING, "limits", text);
+}
+
 static void inspect_files(const Setup *setup, GArray *findings)
 {
     if (setup->board != NULL) {
         add(findings, "Files", FINDING_GOOD, "board", ini_path(setup->board->ini));
-        add(findings, "Files", FINDING_GOOD, "limits", limits_path(setup->limits));
+        inspect_limits(setup, findings);
     }
     add(findings, "Files", FINDING_GOOD, "bench", ini_path(setup->bench->ini));
     if (setup->stand_ins != NULL)
@@ -85,7 +100,7 @@ static double worst_uncertainty(const PlannedStep *step, guint first)
     double worst = 0;
 
     for (guint i = 0; i < step->limits->len; i++) {
-        if (limits[i].line != limits[first].line)
+        if (strcmp(limits[i].measurement, limits[first].measurement) != 0)
             continue;
         if (i < first)
             return 0;

@@ -14,14 +14,15 @@ static RecordRow *add_row(Judge *judge, guint index, Verdict verdict, const char
 {
     const Declared *declared = &g_array_index(judge->planned->measurements, Declared, index);
     const Limit *limit = &g_array_index(judge->planned->limits, Limit, index);
-    RecordRow *row = record_add_row(judge->step, declared->name, verdict, note);
+    RecordRow *row =
+        record_add_row(judge->step, declared->name, verdict, note == NULL && limit->built_in ? "built-in limit" : note);
 
     row->has_unit = true;
     row->unit = declared->unit;
     row->low = limit->low;
     row->high = limit->high;
     row->guard = limit->guard;
-    row->limit_source = g_strdup(limit->source);
+    row->limit_source = limit->built_in ? g_strconcat("Built in: ", limit->source, NULL) : g_strdup(limit->source);
     judge->recorded[index] = true;
     return row;
 }

@@ -16,6 +16,7 @@ typedef struct {
     GStrv skip;
     GStrv answers; /* to the plan's prompts: NAME=yes, NAME=no */
     gboolean keep_going;
+    gboolean reassign; /* a board that holds another serial is tested, and gets this run's */
     gboolean allow_partial;
     gboolean keep_traces; /* also of runs that pass */
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "station/steps/catalogue.h"
 #include "station/steps/methods/bring_up.h"
 
 static void clear_declared(gpointer declared)
@@ -160,6 +161,24 @@ void plan_free(Plan *plan)
     g_free(plan);
 }
 
+bool plan_takes_built_in(const Declared *declared, const Limits *limits)
+{
+    return declared->built_in.row != NULL && !limits_know(limits, declared->name);
+}
+
+static Limit built_in_limit(const Declared *declared)
+{
+    const BuiltInLimit *own = &declared->built_in;
+
+    return (Limit){.measurement = (char *)own->row,
+                   .low = own->low,
+                   .high = own->high,
+                   .unit = declared->unit,
+                   .guard = 1,
+                   .source = (char *)own->source,
+                   .built_in = true};
+}
+
 static void apply_to_step(PlannedStep *step, const Limits *limits)
 {
     g_clear_pointer(&step->unlimited, g_free);
@@ -171,7 +190,10 @@ static void apply_to_step(PlannedStep *step, const Limits *limits)
 
         if (declared->is_proof)
             *limit = (Limit){.measurement = declared->name, .low = 1, .high = 1, .unit = UNIT_COUNT, .guard = 1};
-        if (declared->is_proof || limits_find(limits, declared->name, declared->unit, limit, &problem))
+        else if (plan_takes_built_in(declared, limits))
+            *limit = built_in_limit(declared);
+        if (declared->is_proof || plan_takes_built_in(declared, limits) ||
+            limits_find(limits, declared->name, declared->unit, limit, &problem))
             continue;
         *limit = (Limit){.low = -INFINITY, .high = INFINITY, .unit = declared->unit};
         if (step->unlimited == NULL)
@@ -269,6 +291,29 @@ bool plan_check_possible(const Plan *plan, const char *bench_name, GError **erro
     return bms_fail(error, BMS_ERROR_USAGE,
                     "the bench %s cannot do these steps:\n%sFor a PARTIAL run of the rest, add --skip %s", bench_name,
                     reasons->str, names);
+}
+
+bool plan_vouches_for_serial(const Plan *plan)
+{
+    const PlannedStep *writing = plan_find(plan, STEP_WRITE_CALIBRATION.name);
+    g_autofree char *left_out = plan_left_out(plan);
+
+    return left_out[0] == '\0' || (writing != NULL && writing->left_out == NULL);
+}
+
+char *plan_built_in_limits(const Plan *plan)
+{
+    g_autoptr(GPtrArray) names = g_ptr_array_new_null_terminated(8, NULL, TRUE);
+
+    for (const PlannedStep *step = plan->steps; step < plan->steps + plan->count; step++) {
+        for (guint i = 0; i < step->limits->len && step->left_out == NULL; i++) {
+            const Limit *limit = &g_array_index(step->limits, Limit, i);
+
+            if (limit->built_in && !g_ptr_array_find_with_equal_func(names, limit->measurement, g_str_equal, NULL))
+                g_ptr_array_add(names, limit->measurement);
+        }
+    }
+    return names->len > 0 ? g_strjoinv(", ", (GStrv)names->pdata) : NULL;
 }
 
 char *plan_left_out(const Plan *plan)

@@ -31,6 +31,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Plan, plan_free)
 /* Fails unless every limit names a measurement. A step with a measurement that has none can then not be chosen. The
  * limits must outlive the plan. */
 bool plan_apply_limits(Plan *plan, const Limits *limits, GError **error);
+/* Whether the measurement is newer than the table, and so is judged by its built-in limit. */
+bool plan_takes_built_in(const Declared *declared, const Limits *limits);
+/* The built-in limits by which chosen steps are judged, as "gate.on, cell_drain.*"; NULL if none. The caller frees. */
+char *plan_built_in_limits(const Plan *plan);
 
 /* Chooses steps as --only and --skip do; either may be NULL. Replaces any earlier choice.
  * Fails on a name that the plan lacks, and on a chosen step that the limits do not cover. */
@@ -38,6 +42,9 @@ bool plan_choose(Plan *plan, const char *const *only, const char *const *skip, G
 
 /* Fails if a chosen step is beyond the bench, and says which and why. */
 bool plan_check_possible(const Plan *plan, const char *bench_name, GError **error);
+
+/* Whether the chosen steps can give a serial a PASS, or write it into the board. */
+bool plan_vouches_for_serial(const Plan *plan);
 
 /* The names of the steps that were not chosen, as --skip takes them. The caller frees. */
 char *plan_left_out(const Plan *plan);

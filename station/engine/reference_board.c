@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "reports/row_text.h"
+#include "station/engine/limits_facts.h"
 #include "station/engine/run.h"
 
 /* Time servers correct a clock by less. */
@@ -88,10 +89,8 @@ void reference_run_free(ReferenceRun *run)
 
 void reference_run_begin(const ReferenceRun *run, Record *record)
 {
-    g_autofree char *bands = limits_to_csv(run->bands);
-
     record_set_fact(record, RECORD_FACT_REFERENCE, run->baseline);
-    record_set_fact(record, "limits", bands);
+    limits_facts_set(record, "the reference board's bands", run->bands, true, run->setup->plan);
 }
 
 static char *finding_of(const Record *record)

@@ -29,6 +29,7 @@ void rerun_note_inputs(Trace *trace, const Setup *setup, const Options *options,
     trace_note(trace, "operator", record->operator_name);
     trace_note(trace, "julian_day", number_text(g_date_get_julian(today)).text);
     trace_note(trace, "keep_going", options->keep_going ? "1" : "0");
+    trace_note(trace, "reassign", options->reassign ? "1" : "0");
     trace_note(trace, "virtual", options->is_virtual ? "1" : "0");
     trace_note(trace, "skip", left_out);
     note_file(trace, "board", setup->board->name, ini_source(setup->board->ini));
@@ -189,6 +190,7 @@ static void execute(Replay *replay, const Setup *setup, guint32 julian_day, cons
         .fixture = fixture,
         .clock = replay_clock(replay),
         .keep_going = strcmp(replay_note(replay, "keep_going"), "1") == 0,
+        .reassign = g_strcmp0(replay_note(replay, "reassign"), "1") == 0,
         .listener = listener != NULL ? *listener : (RunListener){0},
         .outside = outside_replayed(replay),
         .objection = objection,

@@ -183,6 +183,7 @@ static GError *perform(Run *run, const PlannedStep *planned, Judge *judge)
         .sink = judge_sink(judge),
         .outside = run->in->outside,
         .simulated = run->record->simulated,
+        .refuses_other_serial = !run->in->reassign && plan_vouches_for_serial(setup->plan),
     };
     GError *ended_by = NULL;
     GError *bench_fault = NULL;
@@ -327,4 +328,6 @@ void run_execute(const RunInputs *inputs, Record *record)
     record->first_failure = deciding != NULL ? g_strdup(deciding->measurement) : NULL;
     if (record->verdict == VERDICT_FAIL)
         record->diagnosis = diagnose(record, inputs->setup->board);
+    else if (record_fact(record, FACT_REFUSED) != NULL)
+        record->diagnosis = g_strconcat("the board holds another serial, ", record_fact(record, FACT_REFUSED), NULL);
 }

@@ -36,6 +36,7 @@ typedef struct {
     Clock *clock;
     GDate today;
     bool keep_going;
+    bool reassign;
     RunListener listener;
     StepOutside outside;
     /* Called as each step ends; if it fails, so does the run. May be NULL. */

@@ -79,6 +79,16 @@ static char *find_limits(const BoardFile *board, const Options *options, GError 
     return path;
 }
 
+static bool differ_from_own(const Limits *limits, const BoardFile *board)
+{
+    g_autofree char *path = data_file_find(DATA_LIMITS, board->limits, ini_path(board->ini), NULL);
+    g_autoptr(Limits) own = path != NULL ? limits_load(path, NULL) : NULL;
+    g_autofree char *own_text = own != NULL ? limits_to_csv(own) : NULL;
+    g_autofree char *text = limits_to_csv(limits);
+
+    return g_strcmp0(text, own_text) != 0;
+}
+
 static bool load_plan(Setup *setup, const Options *options, GError **error)
 {
     setup->plan = plan_new(setup->equipment, error);
@@ -87,6 +97,8 @@ static bool load_plan(Setup *setup, const Options *options, GError **error)
 
     g_autofree char *path = find_limits(setup->board, options, error);
     setup->limits = path != NULL ? limits_load(path, error) : NULL;
+    setup->limits_differ =
+        setup->limits != NULL && options->limits != NULL && differ_from_own(setup->limits, setup->board);
     return setup->limits != NULL && plan_apply_limits(setup->plan, setup->limits, error) &&
            plan_choose(setup->plan, (const char *const *)options->only, (const char *const *)options->skip, error);
 }

@@ -9,6 +9,7 @@ typedef struct {
     BenchFile *bench;
     Equipment *equipment;
     Limits *limits;
+    bool limits_differ; /* from the table that the board's file names */
     Plan *plan;
     char *model_files[ROLE_COUNT]; /* the instrument files that were read */
     char *stand_ins;               /* on a virtual bench, the instruments simulated by other models; NULL if none */

@@ -1,7 +1,9 @@
 #include "station/engine/station.h"
 
+#include "fixtures/files/data_files.h"
 #include "station/engine/connection.h"
 #include "station/engine/guardian.h"
+#include "station/engine/limits_facts.h"
 #include "station/engine/outside.h"
 #include "station/engine/rerun.h"
 
@@ -10,7 +12,6 @@ struct Station {
     ClockControl *control;
     Setup *setup;
     Store *store;
-    char *limits_text;
     Connection *connection; /* a real one lasts; a virtual one is made for each board */
     Guardian *guardian;
 };
@@ -30,7 +31,6 @@ Station *station_new(const Options *options, ClockControl *control, GError **err
     station->store = options->out != NULL ? store_open(options->out, error) : NULL;
     if (options->out != NULL && station->store == NULL)
         return NULL;
-    station->limits_text = limits_to_csv(station->setup->limits);
     return g_steal_pointer(&station);
 }
 
@@ -40,7 +40,6 @@ void station_free(Station *station)
     g_clear_pointer(&station->connection, connection_free);
     g_clear_pointer(&station->store, store_free);
     g_clear_pointer(&station->setup, setup_free);
-    g_free(station->limits_text);
     g_free(station);
 }
 
@@ -73,12 +72,13 @@ static Record *new_record(const Station *station, const char *serial, uint32_t s
     const Setup *setup = station->setup;
     Record *record = record_new(serial, setup->board->name, setup->bench->name, options->operator_name,
                                 station_is_simulated(station));
+    g_autofree char *limits_name = data_file_name(limits_path(setup->limits));
 
     record_set_fact(record, "station.version", BMS_VERSION);
     record_set_fact(record, RECORD_FACT_STATION, setup->bench->station);
     record_set_fact(record, "board.file", ini_source(setup->board->ini));
     record_set_fact(record, "bench.file", ini_source(setup->bench->ini));
-    record_set_fact(record, "limits", station->limits_text);
+    limits_facts_set(record, limits_name, setup->limits, setup->limits_differ, setup->plan);
     set_list_fact(record, "answers_given_in_advance", options->answers);
     if (!options->is_virtual)
         return record;
@@ -136,6 +136,7 @@ static void execute(Station *station, const GDate *today, const RunListener *lis
         .clock = station->connection->clock,
         .today = *today,
         .keep_going = station->options->keep_going,
+        .reassign = station->options->reassign,
         .listener = outside.listener,
         .outside = outside_live(&outside),
         .save = save_progress,

@@ -34,7 +34,7 @@ void step_declare(GArray *measurements, Unit unit, double uncertainty, const cha
     va_list arguments;
 
     va_start(arguments, format);
-    Declared declared = {g_strdup_vprintf(format, arguments), unit, uncertainty, false};
+    Declared declared = {.name = g_strdup_vprintf(format, arguments), .unit = unit, .uncertainty = uncertainty};
     va_end(arguments);
     g_array_append_val(measurements, declared);
 }
@@ -44,6 +44,11 @@ void step_declare_proof(GArray *measurements, const char *name)
     Declared declared = {.name = g_strdup(name), .unit = UNIT_COUNT, .is_proof = true};
 
     g_array_append_val(measurements, declared);
+}
+
+void step_give_limit(GArray *measurements, BuiltInLimit limit)
+{
+    g_array_index(measurements, Declared, measurements->len - 1).built_in = limit;
 }
 
 void step_record(Step *step, Reading reading, const char *format, ...)

@@ -45,14 +45,24 @@ typedef struct {
     StepSink sink;
     StepOutside outside;
     bool simulated;
+    bool refuses_other_serial; /* a board whose record bears one is not tested */
 } Step;
+
+/* The limit of a measurement for tables that are older than it. The strings must last. */
+typedef struct {
+    const char *row; /* its name as a table would have it, whose first word no earlier measurement has */
+    double low;      /* this and the next are in the measurement's unit */
+    double high;
+    const char *source;
+} BuiltInLimit;
 
 /* A measurement that a step will record. */
 typedef struct {
     char *name;
     Unit unit;
-    double uncertainty; /* the U to expect on this bench, in SI units; 0 for a count, or where it cannot be known */
-    bool is_proof;      /* a flag that must be 1, and that no limits table can loosen */
+    double uncertainty;    /* the U to expect on this bench, in SI units; 0 for a count, or where it cannot be known */
+    bool is_proof;         /* a flag that must be 1, and that no limits table can loosen */
+    BuiltInLimit built_in; /* zeroed for the measurements that every table knows */
 } Declared;
 
 typedef enum {
@@ -109,6 +119,8 @@ bool step_is_valid_name(const char *name);
 
 void step_declare(GArray *measurements, Unit unit, double uncertainty, const char *format, ...) G_GNUC_PRINTF(4, 5);
 void step_declare_proof(GArray *measurements, const char *name);
+/* To the measurement that was declared last. Every new measurement needs one. */
+void step_give_limit(GArray *measurements, BuiltInLimit limit);
 
 void step_record(Step *step, Reading reading, const char *format, ...) G_GNUC_PRINTF(3, 4);
 /* Yes or no, as 1 or 0. */

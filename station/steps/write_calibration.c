@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "common/board_facts.h"
 #include "fixtures/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
@@ -77,6 +78,10 @@ static bool run(Step *step, GError **error)
 {
     if (!bring_up_board(step, error))
         return false;
+
+    g_autofree char *held = trims_serial(&step->findings->calibration);
+    if (held[0] != '\0' && strcmp(held, step->serial) != 0)
+        step_record_fact(step, FACT_REASSIGNED, held);
     sign(step, &step->findings->calibration);
     /* If the run ends in mid-write, the board holds either record. */
     step_record_fact(step, "calibration.after", "unknown");

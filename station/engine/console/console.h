@@ -111,6 +111,8 @@ void console_set_defect(Console *console, const char *defect);
 
 /* An engineer's run: it is stored like any other, but attempts are not capped, and it is no part of the shift. */
 void console_run_steps(Console *console, const char *serial, const char *const *steps);
+/* Likewise the usual steps, on a board that may hold another serial and then gets this one. */
+void console_reassign(Console *console, const char *serial);
 void console_inspect(Console *console);
 void console_look_up(Console *console, const char *serial);
 /* Writes the certificate of a run of `history` beside its report. */

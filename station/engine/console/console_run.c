@@ -220,6 +220,7 @@ static Changes finish_test(Job *job)
         progress_restart(console->progress);
     }
     choose_usual_steps(console);
+    console->options->reassign = false;
     g_clear_pointer(&console->question, g_free);
     g_clear_error(&job->error);
     g_free(run->serial);
@@ -297,4 +298,12 @@ void console_run_steps(Console *console, const char *serial, const char *const *
     }
     choose_usual_steps(console);
     refuse(console, OUTCOME_NO_VERDICT, error);
+}
+
+void console_reassign(Console *console, const char *serial)
+{
+    if (console->activity != ACTIVITY_NONE || !admit(console, serial))
+        return;
+    console->options->reassign = true;
+    start(console, serial, false);
 }

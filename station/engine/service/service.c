@@ -9,6 +9,7 @@ void service_report_clear(ServiceReport *report)
     g_free(report->image);
     g_free(report->run_id);
     g_free(report->calibration);
+    g_free(report->origin);
     g_free(report->table);
     *report = (ServiceReport){0};
 }

@@ -23,6 +23,7 @@ typedef struct {
     char *image;       /* the name and the checksum of what was loaded */
     char *run_id;      /* the run that allowed the application, or that the record came from; may be NULL */
     char *calibration; /* the board's record as one line of text, or "none" */
+    char *origin;      /* the run that wrote that record, with its verdict; NULL without a record */
     char *table;       /* the same for people, after showing or restoring */
 } ServiceReport;
 

@@ -37,8 +37,7 @@ static bool visit_board(Step *step, void *context, GError **error)
     if (task->to_write == NULL)
         return true;
     if (task->present && memcmp(task->held.serial, task->to_write->serial, sizeof task->held.serial) != 0) {
-        g_autofree char *serial =
-            g_utf8_make_valid(task->held.serial, (gssize)strnlen(task->held.serial, sizeof task->held.serial));
+        g_autofree char *serial = trims_serial(&task->held);
 
         return bms_fail(error, BMS_ERROR_USAGE, "the board in the fixture holds the record of %s; nothing was written",
                         serial);
@@ -72,25 +71,6 @@ static char *tabulate(const Calibration *calibration)
     return g_string_free(table, FALSE);
 }
 
-static bool operate(Station *station, uint32_t seed, const Calibration *to_write, ServiceReport *report, GError **error)
-{
-    Task task = {.to_write = to_write};
-
-    report->simulated = station_is_simulated(station);
-    if (!station_operate(station, seed, visit_board, &task, error))
-        return false;
-    report->calibration = trims_describe(task.present ? &task.held : NULL);
-    report->table = task.present ? tabulate(&task.held) : g_strdup("");
-    return true;
-}
-
-bool service_show_calibration(Options *options, ClockControl *control, ServiceReport *report, GError **error)
-{
-    g_autoptr(Station) station = service_station_new(options, control, error);
-
-    return station != NULL && operate(station, options->seed, NULL, report, error);
-}
-
 static Verdict step_verdict(const Record *run, const StepType *type)
 {
     for (guint i = 0; i < run->steps->len; i++) {
@@ -100,6 +80,59 @@ static Verdict step_verdict(const Record *run, const StepType *type)
             return step->verdict;
     }
     return VERDICT_SKIPPED;
+}
+
+static char *describe_run(const Record *run)
+{
+    return g_strdup_printf("run %s of %s, which is %s%s%s", run->run_id, run->started_utc, verdict_name(run->verdict),
+                           run->first_failure != NULL ? " at " : "",
+                           run->first_failure != NULL ? run->first_failure : "");
+}
+
+/* A record in a board says nothing of whether that board went on to pass. */
+static char *describe_origin(const GPtrArray *runs, const char *calibration, const char *folder)
+{
+    for (guint i = runs->len; i-- > 0;) {
+        const Record *run = g_ptr_array_index(runs, i);
+
+        if (step_verdict(run, &STEP_WRITE_CALIBRATION) == VERDICT_SKIPPED ||
+            g_strcmp0(record_fact(run, "calibration.after"), calibration) != 0)
+            continue;
+
+        g_autofree char *writer = describe_run(run);
+        g_autofree char *latest = describe_run(g_ptr_array_index(runs, runs->len - 1));
+        return i + 1 == runs->len ? g_steal_pointer(&writer) : g_strdup_printf("%s; its latest is %s", writer, latest);
+    }
+    return g_strdup_printf("no run in %s, so its verdict is unknown", folder);
+}
+
+static bool find_origin(Station *station, const Calibration *held, ServiceReport *report, GError **error)
+{
+    g_autofree char *serial = trims_serial(held);
+    Store *store = station_store(station);
+    g_autoptr(GPtrArray) runs = service_history(store, station_setup(station)->board, serial, report->simulated, error);
+
+    report->origin = runs != NULL ? describe_origin(runs, report->calibration, store_folder(store)) : NULL;
+    return runs != NULL;
+}
+
+static bool operate(Station *station, uint32_t seed, const Calibration *to_write, ServiceReport *report, GError **error)
+{
+    Task task = {.to_write = to_write};
+
+    report->simulated = station_is_simulated(station);
+    if (!station_operate(station, seed, visit_board, &task, error))
+        return false;
+    report->calibration = trims_describe(task.present ? &task.held : NULL);
+    report->table = task.present ? tabulate(&task.held) : g_strdup("");
+    return !task.present || find_origin(station, &task.held, report, error);
+}
+
+bool service_show_calibration(Options *options, ClockControl *control, ServiceReport *report, GError **error)
+{
+    g_autoptr(Station) station = service_station_new(options, control, error);
+
+    return station != NULL && operate(station, options->seed, NULL, report, error);
 }
 
 /* NULL if none failed. */

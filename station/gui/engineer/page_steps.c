@@ -1,4 +1,4 @@
-/* Running chosen steps on a board. */
+/* Running chosen steps on a board; or all of them, to give it another serial. */
 #include "station/gui/engineer/pages.h"
 
 #include "station/gui/engineer/report_table.h"
@@ -11,6 +11,7 @@ typedef struct {
     GtkWidget *choices;
     GtkWidget *serial;
     GtkWidget *button;
+    GtkWidget *reassign_button;
     GtkWidget *summary;
     Table table;
 } StepsPage;
@@ -35,6 +36,11 @@ static void run(StepsPage *page)
     gtk_editable_select_region(GTK_EDITABLE(page->serial), 0, -1);
 }
 
+static void reassign(StepsPage *page)
+{
+    console_reassign(page->console, gtk_entry_get_text(GTK_ENTRY(page->serial)));
+}
+
 static void build(void *data, GtkWidget *column, Console *console)
 {
     StepsPage *page = data;
@@ -43,6 +49,7 @@ static void build(void *data, GtkWidget *column, Console *console)
     page->console = console;
     page->serial = serial_entry_add(tools, G_CALLBACK(run), page);
     page->button = pack(tools, button_new("Run", "primary", G_CALLBACK(run), page));
+    page->reassign_button = pack(tools, button_new("Reassign and test", "", G_CALLBACK(reassign), page));
     page->summary = pack_wide(tools, paragraph_new("", 2, ""));
     page->choices = pack(column, styled(gtk_grid_new(), "choices"));
     gtk_grid_set_column_homogeneous(GTK_GRID(page->choices), TRUE);
@@ -85,6 +92,7 @@ static void update(void *data, Changes changes)
     if (changes & CHANGED_RESULTS)
         report_table_show(&page->table, page->console->board.record);
     gtk_widget_set_sensitive(page->button, idle);
+    gtk_widget_set_sensitive(page->reassign_button, idle);
     gtk_widget_set_sensitive(page->choices, idle);
     summarise(page->summary, page->console);
 }

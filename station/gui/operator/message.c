@@ -43,6 +43,15 @@ static void tell_failures(Message *message, const Console *console)
         message->detail = g_strdup_printf(_("Likely cause: %s"), record->diagnosis);
 }
 
+static void tell_pass(Message *message, const Record *record)
+{
+    const char *firmware = record_fact(record, FACT_FIRMWARE_LEFT);
+
+    message->lead = g_strdup(_("Scan the next board."));
+    if (firmware != NULL)
+        message->detail = g_strdup_printf(_("Firmware: %s"), firmware);
+}
+
 static void tell_verdict(Message *message, const Console *console)
 {
     const Record *record = console->board.record;
@@ -56,8 +65,12 @@ static void tell_verdict(Message *message, const Console *console)
              _("The reference board reads as it should. Put it away."), NULL);
     else if (is_reference && record->verdict == VERDICT_ERROR && record->diagnosis != NULL)
         tell(message, look, _("The reference board's check failed. Call an engineer."), record->diagnosis);
+    else if (record_fact(record, FACT_REFUSED) != NULL)
+        tell(message, (Look){_("NOT TESTED"), "refused", GLYPH_REFUSED},
+             _("This board already has another serial. Set it aside for an engineer."),
+             record_fact(record, FACT_REFUSED));
     else if (record->verdict == VERDICT_PASS)
-        tell(message, look, _("Scan the next board."), NULL);
+        tell_pass(message, record);
     else if (record->verdict == VERDICT_FAIL)
         tell_failures(message, console);
     else if (record->verdict == VERDICT_ERROR)

@@ -1,5 +1,8 @@
 #include "station/steps/methods/bring_up.h"
 
+#include <string.h>
+
+#include "common/board_facts.h"
 #include "fixtures/pack.h"
 #include "fixtures/stack.h"
 #include "station/steps/methods/trims.h"
@@ -49,16 +52,29 @@ bool bring_up_power(Step *step, GError **error)
     return board_is_awake(step->fixture) || wake(step, error);
 }
 
+bool bring_up_check_serial(Step *step, const Calibration *stored, GError **error)
+{
+    g_autofree char *held = trims_serial(stored);
+
+    if (!step->refuses_other_serial || held[0] == '\0' || strcmp(held, step->serial) == 0)
+        return true;
+    step_record_fact(step, FACT_REFUSED, held);
+    return bms_fail(error, BMS_ERROR_USAGE, "the board holds the serial %s, and not %s; check its label", held,
+                    step->serial);
+}
+
 static bool meet_board(Step *step, const FirmwareIdentity *identity, GError **error)
 {
     g_autofree char *version =
         g_strdup_printf("%s %s, protocol %u", identity->board, identity->version, identity->protocol);
     g_autofree char *valid_version = g_utf8_make_valid(version, -1);
     g_autofree char *description = NULL;
+    g_autofree char *left = g_strconcat("test-mode firmware ", valid_version, NULL);
     Calibration stored;
     bool present = false;
 
     step_record_fact(step, "firmware.version", valid_version);
+    step_record_fact(step, FACT_FIRMWARE_LEFT, left);
     if (!identity->protocol_supported)
         return true;
     if (!firmware_read_calibration(board_firmware(step->fixture), &stored, &present, error))
@@ -69,7 +85,7 @@ static bool meet_board(Step *step, const FirmwareIdentity *identity, GError **er
     description = trims_describe(present ? &stored : NULL);
     step_record_fact(step, "calibration.before", description);
     step_record_fact(step, "calibration.after", description);
-    return true;
+    return !present || bring_up_check_serial(step, &stored, error);
 }
 
 bool bring_up_firmware(Step *step, FirmwareIdentity *identity, GError **error)

@@ -17,6 +17,8 @@ bool bring_up_is_possible(const Equipment *equipment, GError **error);
 
 /* Cells on, under the current limit, and the board awake. Nothing is assumed of its chips. */
 bool bring_up_power(Step *step, GError **error);
+/* Fails with BMS_ERROR_USAGE if the board's record bears another serial, and the run refuses that. */
+bool bring_up_check_serial(Step *step, const Calibration *stored, GError **error);
 /* The firmware has answered. The first time in a run, its version and its calibration go on record. */
 bool bring_up_firmware(Step *step, FirmwareIdentity *identity, GError **error);
 /* All that, and the AFE is converting, with the product's protections and the FETs off. */

@@ -41,6 +41,11 @@ bool trims_equal(const Calibration *a, const Calibration *b)
     return strcmp(a_text, b_text) == 0;
 }
 
+char *trims_serial(const Calibration *calibration)
+{
+    return g_utf8_make_valid(calibration->serial, (gssize)strnlen(calibration->serial, sizeof calibration->serial));
+}
+
 static void append_text(GString *text, const char *key, const char *bytes, size_t capacity)
 {
     g_autofree char *plain = g_strndup(bytes, capacity);

@@ -15,6 +15,9 @@ bool trims_quantise(const LineFit *fit, double offset_step, CalibrationTrim *tri
 
 bool trims_equal(const Calibration *a, const Calibration *b);
 
+/* As valid UTF-8. The caller frees. */
+char *trims_serial(const Calibration *calibration);
+
 /* All of a record as one line of text, in its stored counts; "none" for NULL. The caller frees. */
 char *trims_describe(const Calibration *calibration);
 /* The reverse. False for NULL, "none", and any text that trims_describe() does not give. */

@@ -1,0 +1,8 @@
+/* The names of the facts about a board that steps put on record and reports show. */
+#pragma once
+
+/* The firmware that it holds at the end of the run. */
+#define FACT_FIRMWARE_LEFT "firmware.left"
+/* Set only if it held another serial, which is the value: the run wrote its own over that, or refused the board. */
+#define FACT_REASSIGNED "serial.reassigned_from"
+#define FACT_REFUSED "serial.refused"
