@@ -26,8 +26,17 @@ ExitStatus cli_replay(Invocation *invocation, GError **error)
     const char *path = NULL;
 
     g_option_context_add_main_entries(invocation->context, entries, NULL);
-    if (!invocation_parse(invocation, "trace file", &path, error) || !rerun_trace(path, &listener, &rerun, error) ||
-        (out != NULL && !store_rerun(out, rerun.record, error)))
+    if (!invocation_parse(invocation, "trace file", &path, error) || !rerun_trace(path, &listener, &rerun, error))
+        return EXIT_USAGE;
+    if (rerun.release != NULL) {
+        fputs(rerun.as_recorded, stdout);
+        bms_set_error(error, BMS_ERROR_BENCH,
+                      "this trace was made by bms-station %s, and this release, " BMS_VERSION
+                      ", does not do the same; so the run is shown as it was recorded%s. To replay it, use release %s",
+                      rerun.release, out != NULL ? ", and is not stored" : "", rerun.release);
+        return EXIT_BENCH;
+    }
+    if (out != NULL && !store_rerun(out, rerun.record, error))
         return EXIT_USAGE;
     terminal_show_verdict(&terminal, rerun.record, out);
     if (rerun.difference != NULL)

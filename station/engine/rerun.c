@@ -8,6 +8,7 @@
 #include "fixtures/files/data_files.h"
 #include "fixtures/programming.h"
 #include "station/engine/outside.h"
+#include "station/engine/traced_run.h"
 
 /* A file is two notes, since its name can be part of what it says. */
 static void note_file(Trace *trace, const char *key, const char *name, const char *text)
@@ -47,44 +48,11 @@ void rerun_note_inputs(Trace *trace, const Setup *setup, const Options *options,
     }
 }
 
-/* Every value and verdict, a line each. */
-static char *outcome_text(const Record *record)
-{
-    GString *text = g_string_new(NULL);
-
-    for (guint i = 0; i < record->steps->len; i++) {
-        const RecordStep *step = g_ptr_array_index(record->steps, i);
-
-        for (guint j = 0; j < step->rows->len; j++) {
-            const RecordRow *row = &g_array_index(step->rows, RecordRow, j);
-
-            g_string_append_printf(text, "%s %s %s\n", row->measurement,
-                                   isnan(row->value) ? "-" : number_text(row->value).text, verdict_name(row->verdict));
-        }
-    }
-    g_string_append(text, verdict_name(record->verdict));
-    return g_string_free(text, FALSE);
-}
-
 void rerun_note_outcome(Trace *trace, const Record *record)
 {
-    g_autofree char *text = outcome_text(record);
+    g_autofree char *text = traced_run_note(record);
 
-    trace_note(trace, "outcome", text);
-}
-
-static char *compare_outcome(const char *traced, const Record *record)
-{
-    g_autofree char *text = outcome_text(record);
-    g_auto(GStrv) then = g_strsplit_set(traced, "\n", -1);
-    g_auto(GStrv) now = g_strsplit_set(text, "\n", -1);
-
-    for (unsigned i = 0; then[i] != NULL || now[i] != NULL; i++) {
-        if (g_strcmp0(then[i], now[i]) != 0)
-            return g_strdup_printf("the run had \"%s\" where the replay has \"%s\"", then[i] != NULL ? then[i] : "",
-                                   now[i] != NULL ? now[i] : "");
-    }
-    return NULL;
+    trace_note(trace, TRACED_RUN_NOTE, text);
 }
 
 static bool check_notes(const Replay *replay, const char *path, GError **error)
@@ -203,7 +171,7 @@ static void execute(Replay *replay, const Setup *setup, guint32 julian_day, cons
     replay_finish(replay);
 }
 
-bool rerun_trace(const char *path, const RunListener *listener, Rerun *rerun, GError **error)
+static bool repeat_run(const char *path, const RunListener *listener, Rerun *rerun, GError **error)
 {
     g_autoptr(Replay) replay = replay_load(path, error);
     g_autoptr(Setup) setup = replay != NULL && check_notes(replay, path, error) ? load_setup(replay, error) : NULL;
@@ -223,11 +191,35 @@ bool rerun_trace(const char *path, const RunListener *listener, Rerun *rerun, GE
     if (replay_note(replay, "run_id") != NULL)
         record_set_fact(rerun->record, "replay.of", replay_note(replay, "run_id"));
 
-    rerun->compared = replay_note(replay, "outcome") != NULL;
+    rerun->compared = replay_note(replay, TRACED_RUN_NOTE) != NULL;
     if (replay_divergence(replay) != NULL)
         rerun->difference = g_strdup(replay_divergence(replay));
     else if (rerun->compared)
-        rerun->difference = compare_outcome(replay_note(replay, "outcome"), rerun->record);
+        rerun->difference = traced_run_compare(replay_note(replay, TRACED_RUN_NOTE), rerun->record);
+    return true;
+}
+
+static bool repeats_exactly(const char *path)
+{
+    g_auto(Rerun) trial = {0};
+
+    return repeat_run(path, NULL, &trial, NULL) && trial.difference == NULL;
+}
+
+bool rerun_trace(const char *path, const RunListener *listener, Rerun *rerun, GError **error)
+{
+    g_autoptr(Replay) replay = replay_load(path, error);
+
+    if (replay == NULL || !check_notes(replay, path, error))
+        return false;
+
+    const char *release = replay_note(replay, "station.version");
+    if (release == NULL || g_str_equal(release, BMS_VERSION) || repeats_exactly(path))
+        return repeat_run(path, listener, rerun, error);
+
+    g_autoptr(Setup) setup = load_setup(replay, NULL);
+    rerun->release = g_strdup(release);
+    rerun->as_recorded = traced_run_describe(replay, setup != NULL ? setup->plan : NULL);
     return true;
 }
 
@@ -235,4 +227,6 @@ void rerun_clear(Rerun *rerun)
 {
     g_clear_pointer(&rerun->record, record_free);
     g_clear_pointer(&rerun->difference, g_free);
+    g_clear_pointer(&rerun->release, g_free);
+    g_clear_pointer(&rerun->as_recorded, g_free);
 }

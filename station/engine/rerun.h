@@ -12,6 +12,10 @@ typedef struct {
     Record *record;   /* marked as simulated */
     char *difference; /* how it differs from the run that was traced; NULL if in nothing */
     bool compared;    /* false if the traced run never ended, and so left no results to compare with */
+
+    /* In place of all those, if another release made the trace and this one cannot repeat it. */
+    char *release;
+    char *as_recorded; /* the run, as text */
 } Rerun;
 
 void rerun_clear(Rerun *rerun);
