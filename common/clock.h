@@ -18,10 +18,19 @@ typedef struct {
     void (*free)(Clock *clock);
 } ClockOps;
 
+/* Reaches the person at a station, from the thread of its work. */
+typedef struct {
+    /* Which outputs may be live while the station keeps trying; then NULL, if all have gone off. May itself be NULL. */
+    void (*tell)(void *context, const char *danger);
+    void *context;
+    bool attended; /* somebody sees it, and can stop the station */
+} Alarm;
+
 /* Shared by the clocks of one station, and by whoever may stop it. Starts zeroed. */
 typedef struct {
     atomic_bool stop;     /* may be set from any thread, or from a signal handler */
     atomic_uint progress; /* counts calls of clock_check(): a sign of life for a watchdog */
+    Alarm alarm;
 } ClockControl;
 
 /* A kind of clock has this as its first member. */

@@ -12,16 +12,23 @@ void port_free(Port *port)
     port->ops->free(port);
 }
 
+static bool note(Port *port, bool worked)
+{
+    port->failed = !worked;
+    return worked;
+}
+
 bool port_write(Port *port, const void *bytes, size_t count, double deadline_s, GError **error)
 {
-    return clock_check(port->clock, error) && port->ops->write(port, bytes, count, deadline_s, error);
+    return clock_check(port->clock, error) && note(port, port->ops->write(port, bytes, count, deadline_s, error));
 }
 
 bool port_read(Port *port, void *bytes, size_t capacity, size_t *count, double deadline_s, GError **error)
 {
     *count = 0;
     do {
-        if (!clock_check(port->clock, error) || !port->ops->read(port, bytes, capacity, count, deadline_s, error))
+        if (!clock_check(port->clock, error) ||
+            !note(port, port->ops->read(port, bytes, capacity, count, deadline_s, error)))
             return false;
     } while (*count == 0 && clock_now(port->clock) < deadline_s);
     return true;
@@ -29,5 +36,5 @@ bool port_read(Port *port, void *bytes, size_t capacity, size_t *count, double d
 
 bool port_clear(Port *port, GError **error)
 {
-    return clock_check(port->clock, error) && port->ops->clear(port, error);
+    return clock_check(port->clock, error) && note(port, port->ops->clear(port, error));
 }

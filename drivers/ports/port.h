@@ -17,6 +17,11 @@ typedef enum {
     PORT_LINK_PROCESS, /* a program that the station runs; it has no address */
 } PortLink;
 
+static inline bool port_link_is_lan(PortLink link)
+{
+    return link == PORT_LINK_TCP || link == PORT_LINK_VICP;
+}
+
 typedef struct {
     unsigned baud;
     unsigned data_bits;
@@ -48,7 +53,8 @@ struct Port {
     const PortOps *ops;
     Clock *clock;
     PortLink link;
-    char *name; /* for messages: "/dev/ttyUSB0", "10.0.0.5:5025" */
+    char *name;  /* for messages: "/dev/ttyUSB0", "10.0.0.5:5025" */
+    bool failed; /* the last write, read or clear did; silence is no failure */
 };
 
 void port_init(Port *port, const PortOps *ops, Clock *clock, PortLink link, const char *name);

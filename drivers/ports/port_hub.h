@@ -27,6 +27,14 @@ typedef struct {
 
 /* The operating system's sockets and devices. Refuses one that another station has open. */
 Transport transport_real(void);
+
+typedef struct {
+    bool wanted; /* in place of that refusal, stop the other station and wait until it has let go */
+    int stopped; /* the last process that was stopped so; 0 for none */
+} Takeover;
+
+/* Likewise, but as `takeover` says at the time. That must outlive the ports. */
+Transport transport_real_with(Takeover *takeover);
 /* Whether the error is that refusal, also after it has been given a prefix or been replayed. */
 bool port_error_is_in_use(const GError *error);
 

@@ -14,7 +14,7 @@ ExitStatus cli_guard(Invocation *invocation, GError **error)
     if (!invocation_parse(invocation, NULL, NULL, error) || !options_complete(&options, error))
         return EXIT_USAGE;
     signals_stop_runs(invocation->control);
-    if (station_guard(&options, &acted, error) && acted)
+    if (station_guard(&options, invocation->control, &acted, error) && acted)
         fputs("bms-station: the station died in mid-run; its guardian has switched every output off\n", stderr);
     else if (acted)
         g_prefix_error(error, "the station died in mid-run, and ");

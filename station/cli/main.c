@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "station/cli/commands.h"
+#include "station/cli/terminal.h"
 
 static void print_usage(FILE *stream)
 {
@@ -44,6 +45,7 @@ static ExitStatus invoke(const Command *command, char **arguments)
     Invocation invocation = {command->name, context, g_strdupv(arguments), &control};
     g_autoptr(GError) error = NULL;
 
+    control.alarm = terminal_alarm();
     g_set_prgname(program);
     g_option_context_set_summary(context, command->summary);
     g_option_context_set_description(context, example);

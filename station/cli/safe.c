@@ -19,7 +19,12 @@ ExitStatus cli_safe(Invocation *invocation, GError **error)
     if (!invocation_parse(invocation, NULL, NULL, error) || !options_complete(&options, error))
         return EXIT_USAGE;
     signals_stop_runs(invocation->control);
-    if (station_make_safe(&options, error))
+
+    int stopped = 0;
+    bool safe = station_take_over(&options, invocation->control, &stopped, error);
+    if (stopped != 0)
+        printf("Stopped the station that had this bench (process %d).\n", stopped);
+    if (safe)
         puts("Every output is off, and every relay is released.");
     return EXIT_PASS;
 }

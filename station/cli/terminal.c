@@ -186,6 +186,28 @@ RunListener terminal_listener(Terminal *terminal)
     };
 }
 
+static void tell_danger(void *context, const char *danger)
+{
+    struct pollfd output = {STDERR_FILENO, POLLOUT, 0};
+
+    (void)context;
+    /* A full pipe, or a terminal held by Ctrl-S, must not end the trying. */
+    if (poll(&output, 1, 0) <= 0)
+        return;
+    if (isatty(STDERR_FILENO))
+        fputs(ERASE_LINE, stderr);
+    if (danger == NULL)
+        fputs("Every output is now confirmed off.\n", stderr);
+    else
+        fprintf(stderr, "DANGER: %s\nDo not touch the board. Process %d keeps trying to switch off.\n", danger,
+                getpid());
+}
+
+Alarm terminal_alarm(void)
+{
+    return (Alarm){.tell = tell_danger, .attended = isatty(STDIN_FILENO) && isatty(STDERR_FILENO)};
+}
+
 void terminal_show_heading(Terminal *terminal, const Setup *setup, const char *serial, bool simulated)
 {
     printf("%s %s on bench %s%s\n", setup->board->name, serial, setup->bench->name, simulated ? " (SIMULATED)" : "");
@@ -246,5 +268,5 @@ void terminal_show_verdict(Terminal *terminal, const Record *record, const char 
     }
     fflush(stdout);
     if (record_fact(record, RUN_FACT_STILL_LIVE) != NULL)
-        fprintf(stderr, "WARNING: %s\n", record_fact(record, RUN_FACT_STILL_LIVE));
+        fprintf(stderr, "DANGER: %s\n", record_fact(record, RUN_FACT_STILL_LIVE));
 }

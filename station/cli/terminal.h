@@ -17,6 +17,9 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Terminal, terminal_clear)
 /* Prints each step as it ends. */
 RunListener terminal_listener(Terminal *terminal);
 
+/* Shows DANGER on the standard error. */
+Alarm terminal_alarm(void);
+
 void terminal_show_heading(Terminal *terminal, const Setup *setup, const char *serial, bool simulated);
 /* `folder` is that of the results; NULL if the run is not stored. */
 void terminal_show_verdict(Terminal *terminal, const Record *record, const char *folder);

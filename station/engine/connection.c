@@ -61,7 +61,8 @@ Connection *connection_new(const Setup *setup, const Options *options, uint32_t 
     connection->setup = setup;
     connection->virtual_bench = virtual_bench;
     connection->inner_clock = options->is_virtual ? clock_new_paced(control, options->pace) : clock_new_real(control);
-    connection->hub = port_hub_new(options->is_virtual ? virtual_bench_transport(virtual_bench) : transport_real(),
+    connection->hub = port_hub_new(options->is_virtual ? virtual_bench_transport(virtual_bench)
+                                                       : transport_real_with(&connection->takeover),
                                    connection->inner_clock);
     connection->trace = trace_new(connection->inner_clock);
     connection->clock = trace_clock(connection->trace);

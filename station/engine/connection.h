@@ -9,6 +9,7 @@ typedef struct {
     const Setup *setup;
     VirtualBench *virtual_bench; /* NULL on a real bench */
     Clock *inner_clock;
+    Takeover takeover; /* of a real bench; not wanted at first */
     PortHub *hub;
     Trace *trace;
     Clock *clock;

@@ -1,6 +1,7 @@
 #include "station/engine/guardian.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <gio/gio.h>
 #include <poll.h>
 #include <signal.h>
@@ -20,6 +21,7 @@ enum {
     MESSAGE_ALIVE = '.',
     MESSAGE_BE_PATIENT = 'P',
     MESSAGE_DISARM = 'D',
+    MESSAGE_TAKE_OVER = 'T',
 };
 
 struct Guardian {
@@ -27,6 +29,7 @@ struct Guardian {
     int socket;
     ClockControl *control;
     GThread *heart;
+    bool has_taken_over;
 };
 
 static bool send_message(int socket, char message)
@@ -100,7 +103,8 @@ void guardian_free(Guardian *guardian)
     shutdown(guardian->socket, SHUT_RDWR);
     if (guardian->heart != NULL) {
         g_thread_join(guardian->heart);
-        g_subprocess_wait(guardian->process, NULL, NULL);
+        if (!guardian->has_taken_over)
+            g_subprocess_wait(guardian->process, NULL, NULL);
     }
     g_clear_object(&guardian->process);
     close(guardian->socket);
@@ -123,6 +127,29 @@ void guardian_disarm(Guardian *guardian)
     send_message(guardian->socket, MESSAGE_DISARM);
 }
 
+int guardian_hand_over(Guardian *guardian)
+{
+    const char *identifier = g_subprocess_get_identifier(guardian->process);
+    int process = identifier != NULL ? (int)g_ascii_strtoll(identifier, NULL, 10) : 0;
+
+    guardian->has_taken_over = send_message(guardian->socket, MESSAGE_TAKE_OVER);
+    if (!guardian->has_taken_over)
+        process = 0;
+    guardian_free(guardian);
+    return process;
+}
+
+/* The station has said all there is to say, and whoever reads its output must not be kept waiting for the end of it. */
+static void fall_silent(void)
+{
+    int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+
+    if (nowhere >= 0) {
+        dup2(nowhere, STDERR_FILENO);
+        close(nowhere);
+    }
+}
+
 bool guardian_watch(void)
 {
     pid_t station_id = getppid();
@@ -132,9 +159,6 @@ bool guardian_watch(void)
 
     /* Out of the station's process group and terminal, so that what ends the station does not end this too. */
     setsid();
-    signal(SIGINT, SIG_IGN);
-    signal(SIGTERM, SIG_IGN);
-    signal(SIGHUP, SIG_IGN);
     if (!send_message(STDIN_FILENO, MESSAGE_READY))
         return false;
     for (;;) {
@@ -145,6 +169,10 @@ bool guardian_watch(void)
         }
         if (read(STDIN_FILENO, &message, 1) != 1)
             break;
+        if (message == MESSAGE_TAKE_OVER) {
+            fall_silent();
+            return true;
+        }
         if (message == MESSAGE_DISARM)
             patience_ms = -1;
         else if (message != MESSAGE_ALIVE)

@@ -6,7 +6,8 @@
 
 /* While a run is under way, a station whose clock has not been waited on for this long counts as hung. */
 #define GUARDIAN_HANG_S 3
-/* Likewise while it stores a step, which may mean waiting for another station's lock. Only the cells are on then. */
+/* Likewise while it stores a step, which may mean waiting for another station's lock. The run switches the board
+ * off if that takes long. */
 #define GUARDIAN_STALL_S 40
 
 typedef struct Guardian Guardian;
@@ -24,6 +25,10 @@ void guardian_disarm(Guardian *guardian);
 /* Allows GUARDIAN_STALL_S, until it is armed again. */
 void guardian_be_patient(Guardian *guardian);
 
-/* The guardian's own side, on its standard input. Returns once the station has gone: true if it was armed then, and
- * the bench must be made safe. A hung station is killed first, since it holds the ports. */
+/* Leaves it to make the bench safe, however long that takes, and frees it without waiting. Close the ports first.
+ * Returns its process id; 0 if it is no longer there. */
+int guardian_hand_over(Guardian *guardian);
+
+/* The guardian's own side, on its standard input. Returns true if the bench must be made safe: the station has gone
+ * while it was armed, or has handed over. A hung station is killed first, since it holds the ports. */
 bool guardian_watch(void);

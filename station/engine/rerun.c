@@ -20,7 +20,7 @@ static void note_file(Trace *trace, const char *key, const char *name, const cha
 }
 
 void rerun_note_inputs(Trace *trace, const Setup *setup, const Options *options, const Record *record,
-                       const GDate *today)
+                       const GDate *today, bool attended)
 {
     g_autofree char *left_out = plan_left_out(setup->plan);
 
@@ -32,6 +32,7 @@ void rerun_note_inputs(Trace *trace, const Setup *setup, const Options *options,
     trace_note(trace, "keep_going", options->keep_going ? "1" : "0");
     trace_note(trace, "reassign", options->reassign ? "1" : "0");
     trace_note(trace, "virtual", options->is_virtual ? "1" : "0");
+    trace_note(trace, "attended", attended ? "1" : "0");
     trace_note(trace, "skip", left_out);
     note_file(trace, "board", setup->board->name, ini_source(setup->board->ini));
     note_file(trace, "bench", setup->bench->name, ini_source(setup->bench->ini));
@@ -161,6 +162,7 @@ static void execute(Replay *replay, const Setup *setup, guint32 julian_day, cons
         .reassign = g_strcmp0(replay_note(replay, "reassign"), "1") == 0,
         .listener = listener != NULL ? *listener : (RunListener){0},
         .outside = outside_replayed(replay),
+        .alarm.attended = g_strcmp0(replay_note(replay, "attended"), "1") == 0,
         .objection = objection,
         .context = replay,
     };

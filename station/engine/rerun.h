@@ -5,7 +5,7 @@
 #include "station/engine/run.h"
 
 void rerun_note_inputs(Trace *trace, const Setup *setup, const Options *options, const Record *record,
-                       const GDate *today);
+                       const GDate *today, bool attended);
 void rerun_note_outcome(Trace *trace, const Record *record);
 
 typedef struct {

@@ -5,6 +5,9 @@
 #include "station/diagnosis/diagnosis.h"
 #include "station/engine/judge.h"
 
+/* Until the AFE and the MCU have lost their supply, and so start afresh. */
+#define POWER_OFF_S 0.2
+
 typedef struct {
     const RunInputs *in;
     Record *record;
@@ -16,8 +19,10 @@ typedef struct {
     bool bench_error;
     bool aborted;
     bool partial;
-    bool safe; /* nothing has been switched on since the bench was last confirmed off */
+    bool safe;  /* nothing has been switched on since the bench was last confirmed off */
+    bool began; /* a step has */
     GError *still_live;
+    Danger danger;
     GHashTable *completed; /* the names of the steps that ran to their end */
 } Run;
 
@@ -32,11 +37,28 @@ static void tell_live(const Run *run, bool live)
         run->in->listener.live(run->in->listener.context, live);
 }
 
+static const char *find_objection(const Run *run)
+{
+    return run->in->objection != NULL ? run->in->objection(run->in->context) : NULL;
+}
+
+/* Before the first step, an instrument that cannot be reached is most likely off, or at another address. */
+static Insistence insistence(void *context)
+{
+    const Run *run = context;
+
+    if (!run->began || find_objection(run) != NULL)
+        return INSIST_NOT;
+    return run->in->alarm.attended ? INSIST_UNTIL_CONFIRMED : INSIST_UNTIL_REACHED;
+}
+
 static void make_safe(Run *run)
 {
+    const DangerWatch watch = {insistence, run, run->in->alarm};
+
     if (run->safe || run->still_live != NULL)
         return;
-    run->safe = fixture_make_safe(run->in->fixture, &run->still_live);
+    run->safe = danger_make_safe(run->in->fixture, run->in->clock, &watch, &run->danger, &run->still_live);
     if (run->safe)
         tell_live(run, false);
 }
@@ -191,6 +213,7 @@ static GError *perform(Run *run, const PlannedStep *planned, Judge *judge)
     if (run->safe)
         tell_live(run, true);
     run->safe = false;
+    run->began = true;
     if (clock_check(step.clock, &ended_by) && prepare_for(run, &step, &ended_by) &&
         planned->type->run(&step, &ended_by))
         g_hash_table_add(run->completed, (gpointer)planned->name);
@@ -228,6 +251,34 @@ static void take_step(Run *run, const PlannedStep *planned)
     take_times(run, judge.step);
 }
 
+/* The run goes on afterwards, so the operator is not told that the fixture is off. */
+static bool pause_board(const Run *run, GError **error)
+{
+    return fixture_check_instruments(run->in->fixture, error) && fixture_switch_board_off(run->in->fixture, error) &&
+           clock_sleep(run->in->clock, POWER_OFF_S, error);
+}
+
+/* The run's clock decides whether the store is slow, since a replay has no other witness of that. */
+static bool save_step(Run *run, GError **error)
+{
+    const RunInputs *in = run->in;
+    double began_s = clock_now(in->clock);
+    g_autoptr(GError) problem = NULL;
+
+    if (in->begin_saving != NULL)
+        in->begin_saving(in->context, run->record, 1.01 * RUN_SAVING_PATIENCE_S);
+    if (clock_now(in->clock) - began_s >= RUN_SAVING_PATIENCE_S && !run->safe && run->still_live == NULL &&
+        !pause_board(run, &problem))
+        note_error(run, problem);
+
+    bool saved = in->save == NULL || in->save(in->context, run->record, problem == NULL ? error : NULL);
+    if (problem != NULL)
+        g_propagate_error(error, g_steal_pointer(&problem));
+    else if (!saved)
+        note_error(run, *error);
+    return saved;
+}
+
 static void take_steps(Run *run, GError **store_error)
 {
     const Plan *plan = run->in->setup->plan;
@@ -236,10 +287,7 @@ static void take_steps(Run *run, GError **store_error)
         take_step(run, &plan->steps[i]);
 
         RecordStep *step = g_ptr_array_index(run->record->steps, run->record->steps->len - 1);
-        if (step->verdict != VERDICT_SKIPPED && run->in->save != NULL &&
-            !run->in->save(run->in->context, run->record, store_error))
-            note_error(run, *store_error);
-        else if (run->in->listener.step_ended != NULL)
+        if ((step->verdict == VERDICT_SKIPPED || save_step(run, store_error)) && run->in->listener.step_ended != NULL)
             run->in->listener.step_ended(run->in->listener.context, &plan->steps[i], step);
     }
 }
@@ -260,6 +308,8 @@ static void shut_down(Run *run, const GError *store_error)
     if (run->still_live != NULL) {
         add_own_error(run, step, run->still_live);
         record_set_fact(run->record, RUN_FACT_STILL_LIVE, run->still_live->message);
+    } else if (run->danger.lasted_s > 0) {
+        record_set_fact(run->record, RUN_FACT_DANGER, number_text_fixed(run->danger.lasted_s, 1).text);
     }
 
     retries = record_add_row(step, "i2c.retries", VERDICT_INFO, NULL);
@@ -273,7 +323,7 @@ static void shut_down(Run *run, const GError *store_error)
     else
         fixture_release_panels(run->in->fixture);
 
-    const char *objection = run->in->objection != NULL ? run->in->objection(run->in->context) : NULL;
+    const char *objection = find_objection(run);
     if (objection != NULL) {
         g_autoptr(GError) objected = g_error_new_literal(BMS_ERROR, BMS_ERROR_BENCH, objection);
 
@@ -309,7 +359,7 @@ const RecordRow *run_deciding_row(const Record *record)
     return NULL;
 }
 
-void run_execute(const RunInputs *inputs, Record *record)
+bool run_execute(const RunInputs *inputs, Record *record)
 {
     g_autoptr(GHashTable) completed = g_hash_table_new(g_str_hash, g_str_equal);
     Run run = {.in = inputs, .record = record, .start_s = clock_now(inputs->clock), .completed = completed};
@@ -330,4 +380,5 @@ void run_execute(const RunInputs *inputs, Record *record)
         record->diagnosis = diagnose(record, inputs->setup->board);
     else if (record_fact(record, FACT_REFUSED) != NULL)
         record->diagnosis = g_strconcat("the board holds another serial, ", record_fact(record, FACT_REFUSED), NULL);
+    return !run.began || !run.danger.remains;
 }

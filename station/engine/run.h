@@ -2,6 +2,7 @@
 #pragma once
 
 #include "reports/record.h"
+#include "station/engine/danger.h"
 #include "station/engine/setup.h"
 
 typedef enum {
@@ -29,6 +30,11 @@ typedef struct {
 #define RUN_STEP_SHUTDOWN "shutdown"
 /* A fact, set only if outputs could not be confirmed off: which, and why. */
 #define RUN_FACT_STILL_LIVE "bench.still_live"
+/* A fact, set only if they were confirmed off late: for how many seconds DANGER stood. */
+#define RUN_FACT_DANGER "bench.danger_s"
+
+/* The board is not kept powered for longer than this while a step is being stored. */
+#define RUN_SAVING_PATIENCE_S 1.0
 
 typedef struct {
     const Setup *setup;
@@ -39,15 +45,19 @@ typedef struct {
     bool reassign;
     RunListener listener;
     StepOutside outside;
-    /* Called as each step ends; if it fails, so does the run. May be NULL. */
+    Alarm alarm;
+    /* Called as each step ends. The first may leave the work to go on, and returns within a moment of `patience_s`. The
+     * second completes it; if it fails, so does the run. Either may be NULL. */
+    void (*begin_saving)(void *context, const Record *record, double patience_s);
     bool (*save)(void *context, const Record *record, GError **error);
-    /* Asked last: a reason why the run cannot stand, or NULL. May be NULL. */
+    /* A reason why the run cannot stand, or NULL. May be NULL. */
     const char *(*objection)(void *context);
     void *context;
 } RunInputs;
 
-/* Fills in the record's steps, facts, verdict and duration. Whatever goes wrong is in the record. */
-void run_execute(const RunInputs *inputs, Record *record);
+/* Fills in the record's steps, facts, verdict and duration. Whatever goes wrong is in the record. Returns false if a
+ * source that the run may have switched on could not be confirmed off. */
+bool run_execute(const RunInputs *inputs, Record *record);
 
 /* The row that decided against a pass; NULL if none did. */
 const RecordRow *run_deciding_row(const Record *record);

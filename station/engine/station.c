@@ -6,6 +6,7 @@
 #include "station/engine/limits_facts.h"
 #include "station/engine/outside.h"
 #include "station/engine/rerun.h"
+#include "station/engine/saving.h"
 
 struct Station {
     const Options *options;
@@ -14,6 +15,7 @@ struct Station {
     Store *store;
     Connection *connection; /* a real one lasts; a virtual one is made for each board */
     Guardian *guardian;
+    Saving *saving; /* while a step is being stored */
 };
 
 Station *station_new(const Options *options, ClockControl *control, GError **error)
@@ -110,14 +112,40 @@ static bool prepare_bench(Station *station, uint32_t seed, GError **error)
     return station->guardian != NULL;
 }
 
+static void begin_saving(void *context, const Record *record, double patience_s)
+{
+    Station *station = context;
+
+    guardian_be_patient(station->guardian);
+    station->saving = saving_begin(station->store, record, patience_s);
+}
+
 static bool save_progress(void *context, const Record *record, GError **error)
 {
     Station *station = context;
 
-    if (station->guardian != NULL)
-        guardian_be_patient(station->guardian);
-    return store_save_progress(station->store, record, error) &&
-           (station->guardian == NULL || guardian_arm(station->guardian, error));
+    if (station->saving == NULL)
+        return store_save_progress(station->store, record, error);
+    return saving_end(g_steal_pointer(&station->saving), error) && guardian_arm(station->guardian, error);
+}
+
+/* On a simulated clock, trying for ever would take no time and all memory. */
+static Alarm alarm_of(const Station *station)
+{
+    Alarm alarm = station->control != NULL ? station->control->alarm : (Alarm){0};
+
+    alarm.attended &= !station->options->is_virtual;
+    return alarm;
+}
+
+/* Once the station has stopped trying. Returns `danger`, with who goes on; the caller frees. */
+static char *leave_to_guardian(Station *station, const char *danger)
+{
+    int process = station->guardian != NULL ? guardian_hand_over(g_steal_pointer(&station->guardian)) : 0;
+
+    if (process == 0)
+        return g_strdup(danger);
+    return g_strdup_printf("%s; the guardian (process %d) keeps trying", danger, process);
 }
 
 static const char *virtual_abuse(void *context)
@@ -139,6 +167,8 @@ static void execute(Station *station, const GDate *today, const RunListener *lis
         .reassign = station->options->reassign,
         .listener = outside.listener,
         .outside = outside_live(&outside),
+        .alarm = alarm_of(station),
+        .begin_saving = station->options->is_virtual ? NULL : begin_saving,
         .save = save_progress,
         .objection = station->options->is_virtual ? virtual_abuse : NULL,
         .context = station,
@@ -146,7 +176,11 @@ static void execute(Station *station, const GDate *today, const RunListener *lis
 
     if (station->guardian != NULL)
         guardian_arm(station->guardian, NULL);
-    run_execute(&inputs, record);
+    if (!run_execute(&inputs, record)) {
+        g_autofree char *danger = leave_to_guardian(station, record_fact(record, RUN_FACT_STILL_LIVE));
+
+        record_set_fact(record, RUN_FACT_STILL_LIVE, danger);
+    }
     if (station->guardian != NULL)
         guardian_disarm(station->guardian);
 }
@@ -162,7 +196,7 @@ static void execute_traced(Station *station, const RunListener *listener, Record
     bool tracing = trace_begin(trace, path, !station->options->is_virtual, &problem);
 
     if (tracing)
-        rerun_note_inputs(trace, station->setup, station->options, record, &today);
+        rerun_note_inputs(trace, station->setup, station->options, record, &today, alarm_of(station).attended);
     execute(station, &today, listener, record);
 
     bool keep = record->verdict != VERDICT_PASS || station->options->keep_traces;
@@ -225,6 +259,25 @@ static bool connect_all(Fixture *fixture, GError **error)
     return true;
 }
 
+static Insistence after_task(void *station)
+{
+    return alarm_of(station).attended ? INSIST_UNTIL_CONFIRMED : INSIST_UNTIL_REACHED;
+}
+
+static bool make_safe_after_task(Station *station, GError **error)
+{
+    const DangerWatch watch = {after_task, station, alarm_of(station)};
+    g_autoptr(GError) problem = NULL;
+    Danger danger;
+
+    if (danger_make_safe(station->connection->fixture, station->connection->clock, &watch, &danger, &problem))
+        return true;
+    station_disconnect(station);
+
+    g_autofree char *text = danger.remains ? leave_to_guardian(station, problem->message) : g_strdup(problem->message);
+    return bms_fail(error, BMS_ERROR_BENCH, "%s", text);
+}
+
 bool station_operate(Station *station, uint32_t seed, bool (*task)(Step *step, void *context, GError **error),
                      void *context, GError **error)
 {
@@ -246,9 +299,11 @@ bool station_operate(Station *station, uint32_t seed, bool (*task)(Step *step, v
     GError *still_live = NULL;
     GError *problem = NULL;
     bool connected = connect_all(step.fixture, &problem);
-    bool done = connected && fixture_make_safe(step.fixture, &problem) && task(&step, context, &problem);
+    bool began = connected && fixture_make_safe(step.fixture, &problem);
+    bool done = began && task(&step, context, &problem);
     /* A bench that another station is using is that station's to switch. */
-    bool safe = (!connected && port_error_is_in_use(problem)) || fixture_make_safe(step.fixture, &still_live);
+    bool safe = began ? make_safe_after_task(station, &still_live)
+                      : (!connected && port_error_is_in_use(problem)) || fixture_make_safe(step.fixture, &still_live);
 
     if (problem != NULL)
         g_propagate_error(error, problem);

@@ -40,7 +40,10 @@ bool station_operate(Station *station, uint32_t seed, bool (*task)(Step *step, v
 /* Closes the ports, so that something else may use the bench. The next run opens them again. */
 void station_disconnect(Station *station);
 
-/* Makes a real bench safe, by itself. Needs no board. */
+/* One attempt to make a real bench safe, by itself. Needs no board, and leaves another station's instruments alone. */
 bool station_make_safe(const Options *options, GError **error);
+/* The body of `bms-station safe`. It also stops any station that has the bench, whose process `stopped` then names (or
+ * is 0), and keeps trying as danger.h describes. */
+bool station_take_over(const Options *options, ClockControl *control, int *stopped, GError **error);
 /* The body of `bms-station guard`: guardian.h. `acted` tells whether it had to make the bench safe. */
-bool station_guard(const Options *options, bool *acted, GError **error);
+bool station_guard(const Options *options, ClockControl *control, bool *acted, GError **error);

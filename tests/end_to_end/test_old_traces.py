@@ -24,7 +24,8 @@ class OldTraces(StationTest):
 
     def test_released_trace_shows_its_run_and_names_its_release(self):
         out = self.new_out()
-        self.assert_shown_as_recorded(self.replay(RELEASED, "--out", out), "FAIL    ship.current = 50.000595 uA",
+        self.assert_shown_as_recorded(self.replay(RELEASED.replace("*IDN?", "*OPT?"), "--out", out),
+                                      "FAIL    ship.current = 50.000595 uA",
                                       "recorded as FAIL", "is not stored")
         self.assertFalse(out.exists())
 
@@ -32,7 +33,7 @@ class OldTraces(StationTest):
         self.assert_shown_as_recorded(self.replay(RELEASED.replace("|[cells]", "|[gone]")), "ship.current = 50.000595")
 
     def test_trace_of_a_station_that_died_says_so(self):
-        self.assert_shown_as_recorded(self.replay(RELEASED[:len(RELEASED) // 2]), "never ended")
+        self.assert_shown_as_recorded(self.replay(RELEASED[:len(RELEASED) // 2].replace('"outcome"', '"other"')), "never ended")
 
     def test_trace_of_another_release_that_sent_the_same_is_replayed(self):
         text = self.run_virtual("--only", "power_up").trace.read_text()

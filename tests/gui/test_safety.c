@@ -128,6 +128,18 @@ static void window_stays_to_warn_if_closing_could_not_switch_off(void **state)
     assert_non_null(record_fact(record, RUN_FACT_STILL_LIVE));
 }
 
+static void danger_shows_until_a_source_that_refuses_has_gone_off_whatever_is_pressed(void **state)
+{
+    Program *program = *state;
+
+    program_start(program, SERVED(FULL_BOARD, "--set link.cells.refuse_s=5 --fault reset:cells"));
+    program_test_board(program, "SN1", "DANGER");
+    desk_press(program->desk, "Escape");
+    program_await_word(program, "SN1", "BENCH ERROR");
+    assert_ended(program, "SN1", VERDICT_ERROR);
+    program_close(program);
+}
+
 int main(void)
 {
     g_autoptr(Desk) desk = desk_new();
@@ -141,6 +153,7 @@ int main(void)
         program_test(closing_the_window_stops_and_stores_the_run, desk),
         program_test(sigterm_stops_and_stores_the_run, desk),
         program_test(window_stays_to_warn_if_closing_could_not_switch_off, desk),
+        program_test(danger_shows_until_a_source_that_refuses_has_gone_off_whatever_is_pressed, desk),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -2,7 +2,7 @@
  * namespace: it needs no file and no permission, holds for all users, and ends with its process. */
 #pragma once
 
-#include "common/clock.h"
+#include "drivers/ports/port_hub.h"
 
 /* A station that has just died may take this long to let go, while its guardian is already asking. */
 #define CLAIM_PATIENCE_S 0.25
@@ -11,5 +11,6 @@
 /* The words by which port_error_is_in_use() knows a refusal. */
 #define CLAIM_REFUSAL "it is in use by another station"
 
-/* Returns a descriptor, which holds the claim until it is closed; or -1, with BMS_ERROR_BENCH or _ABORTED. */
-int claim_take(const char *key, Clock *clock, GError **error);
+/* Returns a descriptor, which holds the claim until it is closed; or -1, with BMS_ERROR_BENCH or _ABORTED.
+ * `takeover` may be NULL. */
+int claim_take(const char *key, Takeover *takeover, Clock *clock, GError **error);

@@ -84,7 +84,7 @@ char *connection_claim_device(Connection *connection, char *(*find)(const char *
         return NULL;
     }
     key = g_strdup_printf("%ju:%s", (uintmax_t)status.st_dev, real);
-    connection->claim = claim_take(key, connection->base.clock, error);
+    connection->claim = claim_take(key, connection->takeover, connection->base.clock, error);
     return connection->claim >= 0 ? g_strdup(real) : NULL;
 }
 
@@ -190,7 +190,7 @@ static char *name_of(const StreamAddress *address)
     return g_strdup_printf("%s%s", address->target[0] == '/' ? "" : "USB ", address->target);
 }
 
-static Port *real_open(void *context G_GNUC_UNUSED, const StreamAddress *address, Clock *clock, GError **error)
+static Port *real_open(void *takeover, const StreamAddress *address, Clock *clock, GError **error)
 {
     static const PortOps ops = {real_write, real_read, real_clear, real_free};
     static const ConnectionKind *const KINDS[] = {
@@ -203,7 +203,7 @@ static Port *real_open(void *context G_GNUC_UNUSED, const StreamAddress *address
     g_autofree char *name = name_of(address);
     Connection *connection = g_malloc0(kind->size);
 
-    *connection = (Connection){.kind = kind, .address = *address, .fd = -1, .claim = -1};
+    *connection = (Connection){.kind = kind, .address = *address, .takeover = takeover, .fd = -1, .claim = -1};
     connection->address.target = g_strdup(address->target);
     port_init(&connection->base, &ops, clock, address->link, name);
     if (make_connection(connection, error))
@@ -215,5 +215,10 @@ static Port *real_open(void *context G_GNUC_UNUSED, const StreamAddress *address
 
 Transport transport_real(void)
 {
-    return (Transport){real_open, NULL};
+    return transport_real_with(NULL);
+}
+
+Transport transport_real_with(Takeover *takeover)
+{
+    return (Transport){real_open, takeover};
 }

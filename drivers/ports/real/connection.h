@@ -26,9 +26,10 @@ struct Connection {
     Port base;
     const ConnectionKind *kind;
     StreamAddress address;
-    int fd;       /* -1 while there is none */
-    int claim;    /* likewise */
-    char *broken; /* why; NULL while connected */
+    Takeover *takeover; /* may be NULL */
+    int fd;             /* -1 while there is none */
+    int claim;          /* likewise */
+    char *broken;       /* why; NULL while connected */
 };
 
 extern const ConnectionKind CONNECTION_TCP;

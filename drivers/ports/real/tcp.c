@@ -101,7 +101,7 @@ static bool tcp_connect(Connection *connection, GError **error)
     for (guint i = 0; i < peers->len; i++) {
         g_autofree char *key = g_socket_connectable_to_string(g_ptr_array_index(peers, i));
 
-        connection->claim = claim_take(key, clock, error);
+        connection->claim = claim_take(key, connection->takeover, clock, error);
         if (connection->claim < 0)
             return false;
         cause = connect_to(connection, g_ptr_array_index(peers, i), clock_now(clock) + timeout_s);

@@ -39,6 +39,7 @@ static void finish_job(gpointer data)
     console->activity = ACTIVITY_NONE;
     console->stopping = false;
     console->live = false;
+    console->insisting = false;
     console_notify(console, changes);
 }
 
@@ -62,6 +63,28 @@ void console_submit(Console *console, Activity activity, Job *job)
     console_notify(console, CHANGED_STATE);
 }
 
+typedef struct {
+    Console *console;
+    char *danger;
+} DangerNews;
+
+static void deliver_danger(gpointer data)
+{
+    g_autofree DangerNews *news = data;
+
+    g_free(news->console->still_live);
+    news->console->still_live = news->danger;
+    news->console->insisting = news->danger != NULL;
+    console_notify(news->console, CHANGED_STATE);
+}
+
+static void on_danger(void *console, const char *danger)
+{
+    DangerNews news = {console, g_strdup(danger)};
+
+    console_post(deliver_danger, g_memdup2(&news, sizeof news));
+}
+
 Console *console_new(Options *options, unsigned max_attempts)
 {
     Console *console = g_new0(Console, 1);
@@ -69,6 +92,7 @@ Console *console_new(Options *options, unsigned max_attempts)
     console->options = options;
     console->max_attempts = max_attempts;
     console->private = g_new0(struct ConsolePrivate, 1);
+    console->private->control.alarm = (Alarm){on_danger, console, true};
     console->private->worker = g_thread_pool_new(work_on_job, NULL, 1, TRUE, NULL);
     return console;
 }
@@ -150,12 +174,21 @@ void console_confirm_safe(Job *job)
         job->still_live = g_strdup(error->message);
 }
 
+void console_give_up(Console *console)
+{
+    if (console->activity == ACTIVITY_NONE)
+        return;
+    atomic_store(&console->private->control.stop, true);
+    console->stopping = true;
+    console_notify(console, CHANGED_STATE);
+}
+
 void console_stop(Console *console)
 {
+    if (console->insisting)
+        return;
     if (console->activity != ACTIVITY_NONE) {
-        atomic_store(&console->private->control.stop, true);
-        console->stopping = true;
-        console_notify(console, CHANGED_STATE);
+        console_give_up(console);
     } else if (console->still_live != NULL) {
         Job *job = g_new0(Job, 1);
 

@@ -55,6 +55,7 @@ typedef struct {
     bool stopping;
     bool live;
     char *still_live; /* which outputs could not be confirmed off; NULL once they are */
+    bool insisting;   /* the activity keeps trying to switch those off */
     GError *error;    /* of the last activity, unless that was a test */
 
     const Setup *setup; /* this and the next three are set once a station is open */
@@ -88,8 +89,11 @@ void console_watch(Console *console, void (*changed)(void *context, Changes chan
 /* The time, for progress.h. */
 double console_now_s(void);
 
-/* Ends the activity, with the bench safe. With none, and outputs that may be live, tries again to switch them off. */
+/* Ends the activity, with the bench safe. With none, and outputs that may be live, tries again to switch them off.
+ * Does nothing while the activity is insisting. */
 void console_stop(Console *console);
+/* Also ends that, and leaves the trying to the guardian. */
+void console_give_up(Console *console);
 
 /* Tests the board, unless its serial is refused. A scan that began during an activity is ignored, and noted. */
 void console_scan(Console *console, const char *serial, bool began_while_busy);

@@ -117,16 +117,16 @@ Message message_of(const Console *console)
     bool switching_off =
         console->stopping || console->activity == ACTIVITY_MAKING_SAFE || console->activity == ACTIVITY_MANUAL;
 
-    if (switching_off)
+    if (console->insisting || (console->still_live != NULL && !switching_off && console->activity != ACTIVITY_TESTING))
+        tell(&message, (Look){_("DANGER"), "danger", GLYPH_LIVE}, _("Outputs may still be on. Do not touch the board."),
+             console->still_live);
+    else if (switching_off)
         tell(&message, (Look){_("STOPPING"), "running", GLYPH_STOP}, _("Switching off. Do not touch the board yet."),
              NULL);
     else if (console->question != NULL)
         tell(&message, (Look){_("QUESTION"), "running", GLYPH_RUNNING}, console->question, NULL);
     else if (console->activity == ACTIVITY_TESTING)
         message.look = look_of_verdict(VERDICT_RUNNING);
-    else if (console->still_live != NULL)
-        tell(&message, (Look){_("DANGER"), "danger", GLYPH_LIVE}, _("Outputs may still be on. Do not touch the board."),
-             console->still_live);
     else
         tell_outcome(&message, console);
     if (board->attempt > 1 && board->outcome != OUTCOME_TOO_MANY_ATTEMPTS)

@@ -123,6 +123,11 @@ static void show_view(StationWindow *self, View view)
     request_refresh(self, view == VIEW_ENGINEER ? CHANGED_ALL : CHANGED_STATE);
 }
 
+static bool shows_danger(const StationWindow *self)
+{
+    return self->console->insisting || (is_idle(self) && self->console->still_live != NULL);
+}
+
 static void on_changed(void *context, Changes changes)
 {
     StationWindow *self = context;
@@ -130,7 +135,7 @@ static void on_changed(void *context, Changes changes)
     if ((changes & CHANGED_SETUP) && self->console->setup != NULL)
         show_view(self, VIEW_OPERATOR);
     /* The window stays, to say that the bench could not be switched off. */
-    if (self->closing && is_idle(self) && self->console->still_live != NULL && !self->danger_was_seen)
+    if (self->closing && shows_danger(self) && !self->danger_was_seen)
         self->closing = false;
     request_refresh(self, changes);
 }
@@ -179,10 +184,9 @@ static void toggle_fullscreen(const StationWindow *self)
 static gboolean close_when_safe(StationWindow *self)
 {
     self->closing = true;
-    self->danger_was_seen = is_idle(self) && self->console->still_live != NULL;
+    self->danger_was_seen = shows_danger(self);
     self->cut_run_short = self->console->activity == ACTIVITY_TESTING;
-    if (!is_idle(self))
-        console_stop(self->console);
+    console_give_up(self->console);
     return GDK_EVENT_STOP;
 }
 
@@ -191,7 +195,7 @@ static gboolean tick(gpointer data)
     StationWindow *self = data;
 
     if (self->options.quit != NULL && atomic_load(self->options.quit)) {
-        if (!self->closing)
+        if (!self->closing || self->console->insisting)
             close_when_safe(self);
         /* Nobody may be there to read the warning; it goes to standard error. */
         self->danger_was_seen = true;
