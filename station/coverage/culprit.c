@@ -10,6 +10,7 @@ static const struct {
     const char *part;
 } ELSEWHERE[] = {
     {"^cell(1[67])\\.nonlinear", "amplifier\\1"},
+    {"^cell(\\d+)\\.(leaky|drained)", "cell\\1"},
     {"^cell(\\d+)\\.", "channel\\1"},
     {"^switch(\\d+)\\.", "balance\\1"},
     {"^(R4[678]|RS\\d+)\\.", "shunt"},

@@ -27,14 +27,17 @@ Outcome outcome_of(const Study *study, const StudiedDefect *defect)
     Outcome outcome = {0};
     Grade worst = GRADE_DIAGNOSED;
 
-    for (const Trial *trial = defect->trials; trial < end; trial++)
+    for (const Trial *trial = defect->trials; trial < end; trial++) {
         outcome.breaks_spec |= trial->breach.broken != NULL;
+        outcome.harmful |= trial->harm.mode != NULL;
+    }
     for (const Trial *trial = defect->trials; trial < end; trial++) {
         if (!trial->ran)
             continue;
 
         Grade grade = grade_of(defect, trial);
-        bool counts = !outcome.breaks_spec || trial->breach.broken != NULL || grade == GRADE_BENCH_ERROR;
+        bool counts = !(outcome.breaks_spec || outcome.harmful) || trial->breach.broken != NULL ||
+                      trial->harm.mode != NULL || grade == GRADE_BENCH_ERROR;
 
         outcome.boards++;
         outcome.failed += trial->verdict == VERDICT_FAIL;
@@ -49,6 +52,15 @@ Outcome outcome_of(const Study *study, const StudiedDefect *defect)
     outcome.detected = outcome.boards > 0 && worst <= GRADE_DETECTED;
     outcome.diagnosed = outcome.boards > 0 && worst == GRADE_DIAGNOSED;
     return outcome;
+}
+
+const char *outcome_reason(const Outcome *outcome)
+{
+    const Trial *shown = outcome->shown;
+
+    if (outcome->detected)
+        return NULL;
+    return shown->harm.mode != NULL ? shown->harm.out_of_reach : shown->breach.unseen_because;
 }
 
 /* The share at which `count` or fewer have a chance of TAIL; that chance is a tail of the F distribution. */

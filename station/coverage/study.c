@@ -1,6 +1,7 @@
 #include "station/coverage/study.h"
 
 #include "fixtures/virtual/circuit/circuit.h"
+#include "station/coverage/sole_catch.h"
 
 /* Marginal boards lie evenly within this many U of a limit, on either side. */
 #define MARGIN_IN_U 3.0
@@ -10,14 +11,17 @@
 #define FIRST_MARGINAL_SEED 1000001u
 #define PROGRESS_US 200000
 
-typedef struct {
+typedef struct Work Work;
+
+struct Work {
+    bool (*do_job)(const Work *work, unsigned job, Setup *setup, GError **error);
     Study *study;
     GPtrArray *families; /* of arrays of Drift: the same part of each cell, moved the same way */
     guint total;
     gint next; /* this and `done` are atomic */
     gint done;
     GAsyncQueue *ended; /* gets each Worker as it ends */
-} Work;
+};
 
 typedef struct {
     Work *work;
@@ -131,18 +135,28 @@ static Trial *prepare(const Work *work, unsigned job)
                              job % request->boards_per_defect);
 }
 
+static bool try_board(const Work *work, unsigned job, Setup *setup, GError **error)
+{
+    Trial *trial = prepare(work, job);
+
+    if (trial == NULL)
+        return true;
+    trial->fixture_settings = work->study->request.options->settings;
+    return trial_run(trial, setup, work->study->specification, error);
+}
+
+static bool try_without_step(const Work *work, unsigned job, Setup *setup, GError **error)
+{
+    return sole_catch_find(work->study, setup, job, &work->study->sole_catches[job], error);
+}
+
 static void *work_on(void *context)
 {
     Worker *worker = context;
     Work *work = worker->work;
 
     for (guint job; (job = (guint)g_atomic_int_add(&work->next, 1)) < work->total; g_atomic_int_inc(&work->done)) {
-        Trial *trial = prepare(work, job);
-
-        if (trial == NULL)
-            continue;
-        trial->fixture_settings = work->study->request.options->settings;
-        if (!trial_run(trial, worker->setup, work->study->specification, &worker->error))
+        if (!work->do_job(work, job, worker->setup, &worker->error))
             break;
     }
     g_async_queue_push(work->ended, worker);
@@ -200,7 +214,12 @@ static bool run_trials(Study *study, GError **error)
                         request->pattern, study->setup->board->name);
 
     guint total = request->good_boards + request->marginal_boards + study->defects->len * request->boards_per_defect;
-    return run_workers(&(Work){.study = study, .families = families, .total = total, .ended = ended}, error);
+    unsigned steps = study->setup->plan->count;
+    study->sole_catches = g_new0(char *, steps);
+    return run_workers(
+               &(Work){.do_job = try_board, .study = study, .families = families, .total = total, .ended = ended},
+               error) &&
+           run_workers(&(Work){.do_job = try_without_step, .study = study, .total = steps, .ended = ended}, error);
 }
 
 /* A board's own values are the study's to choose. */
@@ -247,6 +266,9 @@ void study_free(Study *study)
         g_free(defect->name);
     }
     g_array_unref(study->defects);
+    for (unsigned i = 0; study->sole_catches != NULL && i < study->setup->plan->count; i++)
+        g_free(study->sole_catches[i]);
+    g_free(study->sole_catches);
     free_trials(study->good, study->request.good_boards);
     free_trials(study->marginal, study->request.marginal_boards);
     g_clear_pointer(&study->specification, specification_free);

@@ -29,6 +29,7 @@ typedef struct {
     GArray *defects; /* of StudiedDefect */
     Trial *good;
     Trial *marginal;
+    char **sole_catches; /* for each step of the plan, as sole_catch_find() gives it */
 } Study;
 
 /* The result does not depend on the number of threads. Steps that need an operator or a program are left out. The

@@ -18,6 +18,7 @@ static const char *flag(bool yes)
 static void add_defect(GString *csv, const char *name, const Outcome *outcome)
 {
     const Trial *shown = outcome->shown;
+    const FailureMode *mode = shown->harm.mode;
     NumberText seed = number_text(shown->seed);
     NumberText boards = number_text(outcome->boards);
     NumberText failed = number_text(outcome->failed);
@@ -30,13 +31,16 @@ static void add_defect(GString *csv, const char *name, const Outcome *outcome)
                                  shown->measurement,
                                  shown->breach.broken,
                                  flag(outcome->defeats_protection),
-                                 outcome->detected ? NULL : shown->breach.unseen_because,
+                                 outcome_reason(outcome),
                                  boards.text,
                                  failed.text,
                                  flag(outcome->bench_error),
                                  flag(outcome->abuse),
                                  seed.text,
-                                 shown->setting};
+                                 shown->setting,
+                                 flag(outcome->harmful),
+                                 mode != NULL ? mode->name : NULL,
+                                 mode != NULL ? mode->effect : NULL};
 
     add_row(csv, cells, G_N_ELEMENTS(cells));
 }
@@ -48,7 +52,8 @@ void study_write_csv(const Study *study, GString *csv)
                                            "measurement", "broken_limit", "defeats_protection",
                                            "reason",      "boards",       "boards_failed",
                                            "bench_error", "abuse",        "seed",
-                                           "setting"};
+                                           "setting",     "harmful",      "failure_mode",
+                                           "harm"};
 
     add_row(csv, HEADINGS, G_N_ELEMENTS(HEADINGS));
     for (guint i = 0; i < study->defects->len; i++) {

@@ -36,6 +36,7 @@ static const StudiedDefect *defect_at(const Study *study, guint index)
 
 static void write_defect_shares(const Study *study, GString *text)
 {
+    Share harmful = {0}, reachable = {0};
     Share breaking = {0}, visible = {0}, protecting = {0}, all = {0}, diagnosed = {0}, errors = {0}, abuses = {0};
 
     for (guint i = 0; i < study->defects->len; i++) {
@@ -43,18 +44,22 @@ static void write_defect_shares(const Study *study, GString *text)
 
         if (outcome.boards == 0)
             continue;
+        tally(&harmful, outcome.harmful, outcome.detected);
+        tally(&reachable, outcome.harmful && outcome_reason(&outcome) == NULL, outcome.detected);
         tally(&breaking, outcome.breaks_spec, outcome.detected);
-        tally(&visible, outcome.breaks_spec && outcome.shown->breach.unseen_because == NULL, outcome.detected);
+        tally(&visible, outcome.breaks_spec && outcome_reason(&outcome) == NULL, outcome.detected);
         tally(&protecting, outcome.defeats_protection, outcome.detected);
         tally(&all, true, outcome.detected);
         tally(&diagnosed, outcome.detected, outcome.diagnosed);
         tally(&errors, true, outcome.bench_error);
         tally(&abuses, true, outcome.abuse);
     }
+    write_share(text, "Caught, of all defects:", all);
+    write_share(text, "Caught, of harmful defects:", harmful);
+    write_share(text, "  of those within this bench's reach:", reachable);
     write_share(text, "Caught, of defects that break a specification:", breaking);
     write_share(text, "  of those that this bench can see:", visible);
     write_share(text, "  of those that defeat a protection:", protecting);
-    write_share(text, "Caught, of all defects:", all);
     write_share(text, "Diagnosed rightly, of those caught:", diagnosed);
     write_share(text, "Defects that read as a bench error:", errors);
     write_share(text, "Defects that lead to abuse:", abuses);
@@ -131,6 +136,7 @@ static void write_list(GString *text, const char *title, GStrvBuilder *names)
 void study_write_summary(const Study *study, GString *text)
 {
     g_autoptr(GStrvBuilder) idle = g_strv_builder_new();
+    g_autoptr(GStrvBuilder) needless = g_strv_builder_new();
     g_autoptr(GStrvBuilder) left_out = g_strv_builder_new();
 
     g_string_append_printf(text, "%s on %s, simulated; boards for each defect: %u\n", study->setup->board->name,
@@ -142,19 +148,23 @@ void study_write_summary(const Study *study, GString *text)
 
         if (step->left_out != NULL || caught_by(study, step->name) == 0)
             g_strv_builder_add(step->left_out != NULL ? left_out : idle, step->name);
+        if (step->left_out == NULL && study->sole_catches[i] == NULL)
+            g_strv_builder_add(needless, step->name);
     }
     write_list(text, "Steps that are the first to catch nothing", idle);
+    write_list(text, "Steps without which nothing harmful escapes", needless);
     write_list(text, "Steps left out", left_out);
 }
 
 static void write_steps(const Study *study, GString *text)
 {
-    g_autoptr(TextTable) table = text_table_new("lr", TABLE_CELLS("Step", "Defects caught first"));
+    g_autoptr(TextTable) table = text_table_new("lrl", TABLE_CELLS("Step", "Defects caught first", "Without it"));
 
     for (unsigned i = 0; i < study->setup->plan->count; i++) {
         const char *name = study->setup->plan->steps[i].name;
 
-        text_table_add(table, false, TABLE_CELLS(name, number_text(caught_by(study, name)).text));
+        text_table_add(table, false,
+                       TABLE_CELLS(name, number_text(caught_by(study, name)).text, study->sole_catches[i]));
     }
     text_table_write_text(table, text);
 }
@@ -173,6 +183,8 @@ static void add_defect_problems(TextTable *table, const Study *study, const Stud
 
     if (outcome.bench_error)
         add_board(table, "bench error", shown, shown->step, shown->note);
+    else if (shown != NULL && shown->harm.mode != NULL && !outcome.detected)
+        add_board(table, "escape, harmful", shown, shown->harm.mode->name, outcome_reason(&outcome));
     else if (outcome.breaks_spec && !outcome.detected)
         add_board(table, outcome.defeats_protection ? "escape, unprotected" : "escape", shown, shown->breach.broken,
                   shown->breach.unseen_because);

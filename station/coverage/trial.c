@@ -77,15 +77,17 @@ bool trial_run(Trial *trial, const Setup *setup, const Specification *specificat
         return false;
 
     const Specimen *specimen = circuit_specimen(virtual_bench_circuit(connection->virtual_bench));
+    Subject subject = specification_subject(specification, specimen);
     g_autoptr(Record) record = record_new("COVERAGE", setup->board->name, setup->bench->name, "", true);
     RunInputs inputs = {
         .setup = setup, .fixture = connection->fixture, .clock = connection->clock, .today = setup_today()};
 
+    trial->breach = specification_judge(specification, specimen);
+    trial->harm = harm_of(&subject);
     run_execute(&inputs, record);
     trial->ran = true;
-    trial->breach = specification_judge(specification, specimen);
     trial->abuse = g_strdup(world_first_abuse(virtual_bench_world(connection->virtual_bench)));
-    take_record(trial, record, specification_subject(specification, specimen));
+    take_record(trial, record, subject);
     return true;
 }
 

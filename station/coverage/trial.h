@@ -2,6 +2,7 @@
 #pragma once
 
 #include "reports/record.h"
+#include "station/coverage/harm.h"
 #include "station/coverage/specification.h"
 
 /* How the readings of one kind of measurement stand to their true values. */
@@ -24,6 +25,7 @@ typedef struct {
 
     bool ran;
     Breach breach;
+    Harm harm;
     Verdict verdict;
     char *step; /* that decided against a pass; this and the next four may be NULL */
     char *measurement;

@@ -21,7 +21,7 @@ static double raw_v(const Specimen *specimen, unsigned cell, double volts)
 
     for (unsigned i = 0; i < specimen->file->cell_count; i++)
         connector_v[i] = i == cell ? volts : volts - IMBALANCE_V;
-    cell_inputs_sense(specimen, cell_inputs_bleeding(specimen, 0), connector_v, sensed_v);
+    cell_inputs_sense(specimen, cell_inputs_bleeding(specimen, 0), 0, connector_v, sensed_v);
     return totals_reading_v(specimen, cell, sensed_v[cell]);
 }
 
@@ -158,7 +158,7 @@ static double open_wire(const Subject *subject, const unsigned *numbers)
 
     for (unsigned i = 0; i < specimen->file->cell_count; i++)
         connector_v[i] = 1;
-    cell_inputs_sense(specimen, cell_inputs_bleeding(specimen, 1u << (upwards ? tap : watched + 1)), connector_v,
+    cell_inputs_sense(specimen, cell_inputs_bleeding(specimen, 1u << (upwards ? tap : watched + 1)), 0, connector_v,
                       sensed_v);
     return 2 * (sensed_v[watched] - 1);
 }

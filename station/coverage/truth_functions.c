@@ -95,24 +95,25 @@ FUNCTION(gauge_button)
 
 FUNCTION(discharge_off)
 {
-    return fets_settled(subject->specimen, false).discharge || fets_settled(subject->specimen, false).predischarge
+    return fets_settled(subject->specimen, true, false).discharge ||
+                   fets_settled(subject->specimen, true, false).predischarge
                ? BOARD->cell_count * stack_resting_v(BOARD)
                : 0;
 }
 
 FUNCTION(discharge_on)
 {
-    return fets_settled(subject->specimen, true).discharge ? 0 : BLOCKING_V;
+    return fets_settled(subject->specimen, true, true).discharge ? 0 : BLOCKING_V;
 }
 
 FUNCTION(charge_off)
 {
-    return fets_settled(subject->specimen, false).charge ? 0 : BLOCKING_V;
+    return fets_settled(subject->specimen, false, true).charge ? 0 : BLOCKING_V;
 }
 
 FUNCTION(charge_on)
 {
-    return fets_settled(subject->specimen, true).charge ? 0 : BLOCKING_V;
+    return fets_settled(subject->specimen, true, true).charge ? 0 : BLOCKING_V;
 }
 
 const QuantityKind FUNCTION_QUANTITIES[] = {
