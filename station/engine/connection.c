@@ -1,6 +1,9 @@
 #include "station/engine/connection.h"
 
+#include <string.h>
+
 #include "fixtures/programming.h"
+#include "station/steps/methods/flashing.h"
 
 Port *connection_trace_port(Connection *connection, const char *role, Port *port, GError *problem, GError **error)
 {
@@ -31,6 +34,11 @@ static Port *open_programmer(void *context, const char *image_path, GError **err
     MspdebugSetup setup = {bench->programmer.program, bench->programmer.driver, bench->programmer.device,
                            bench->programmer.usb_serial};
     GError *problem = NULL;
+    g_autofree char *application = flashing_image_path(connection->setup->board, FLASHING_APPLICATION);
+
+    if (connection->virtual_bench != NULL && !bench->simulated)
+        circuit_load_firmware(virtual_bench_circuit(connection->virtual_bench), strcmp(image_path, application) == 0);
+
     Port *port = mspdebug_port_open(&setup, mcu_memory_find(connection->setup->board->firmware.mcu), image_path,
                                     connection->inner_clock, &problem);
 

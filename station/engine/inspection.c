@@ -1,6 +1,7 @@
 #include "station/engine/inspection.h"
 
 #include "station/engine/connection.h"
+#include "station/engine/plan_gaps.h"
 
 static void clear_finding(gpointer data)
 {
@@ -73,6 +74,11 @@ static void inspect_due_dates(const Equipment *equipment, GArray *findings)
             add(findings, "Calibration", g_date_valid(&items[i].due) ? FINDING_GOOD : FINDING_WARNING, items[i].name,
                 text);
     }
+}
+
+static void add_gap(void *findings, const char *step, const char *text)
+{
+    add(findings, "Steps", FINDING_WARNING, step, text);
 }
 
 static void inspect_steps(const Plan *plan, GArray *findings)
@@ -149,6 +155,7 @@ GArray *inspection_run(const Setup *setup, const Options *options, ClockControl 
     if (setup->plan == NULL)
         return findings;
     inspect_steps(setup->plan, findings);
+    plan_gaps_find(setup, add_gap, findings);
     for (unsigned i = 0; i < setup->plan->count; i++)
         inspect_ratios(&setup->plan->steps[i], findings);
     return findings;

@@ -90,6 +90,25 @@ static void add_step(Plan *plan, const BoardFile *board, const char *name)
     plan->steps[plan->count++] = read_step(board, type, name);
 }
 
+/* Plans that are older than the step retention get it too, as late as it can come. */
+static void add_steps(Plan *plan, const BoardFile *board, const char *const *names)
+{
+    bool lacks_retention =
+        g_strv_contains(names, STEP_WRITE_CALIBRATION.name) && !g_strv_contains(names, STEP_RETENTION.name);
+
+    for (; *names != NULL; names++) {
+        const StepType *type = step_type_find(*names);
+
+        if (lacks_retention && names[1] == NULL && type != NULL && type->place == STEP_LAST_AFTER_PASS) {
+            add_step(plan, board, STEP_RETENTION.name);
+            lacks_retention = false;
+        }
+        add_step(plan, board, *names);
+    }
+    if (lacks_retention)
+        add_step(plan, board, STEP_RETENTION.name);
+}
+
 /* A step may be taken out of the list while its section stays. */
 static void accept_unused_sections(const Plan *plan, const BoardFile *board)
 {
@@ -140,10 +159,9 @@ Plan *plan_new(const Equipment *equipment, GError **error)
     if (names[0] == NULL)
         ini_reject(board->ini, "plan", "steps", "the plan has no steps");
     plan->board = board;
-    plan->steps = g_new0(PlannedStep, g_strv_length(names));
+    plan->steps = g_new0(PlannedStep, g_strv_length(names) + 1);
     afe_of(board)->check_settings(board);
-    for (GStrv name = names; *name != NULL; name++)
-        add_step(plan, board, *name);
+    add_steps(plan, board, (const char *const *)names);
     accept_unused_sections(plan, board);
     if (!ini_finish(board->ini, error))
         return NULL;

@@ -4,6 +4,7 @@
 #include "fixtures/thermistors.h"
 #include "station/diagnosis/diagnosis.h"
 #include "station/engine/judge.h"
+#include "station/steps/catalogue.h"
 
 /* Until the AFE and the MCU have lost their supply, and so start afresh. */
 #define POWER_OFF_S 0.2
@@ -149,6 +150,14 @@ static void connect_bench(Run *run)
     end_own_step(run, step);
 }
 
+static bool lacks_trims(const Run *run, const PlannedStep *planned)
+{
+    const PlannedStep *writing = plan_find(run->in->setup->plan, STEP_WRITE_CALIBRATION.name);
+
+    return step_judges_trims(planned->type) && writing != NULL && writing < planned && writing->left_out == NULL &&
+           !g_hash_table_contains(run->completed, writing->name);
+}
+
 static char *reason_to_skip(const Run *run, const PlannedStep *planned)
 {
     if (planned->left_out != NULL)
@@ -163,7 +172,7 @@ static char *reason_to_skip(const Run *run, const PlannedStep *planned)
         return g_strdup("not run: it needs every other step to have passed");
     if (planned->type->needs != NULL && !g_hash_table_contains(run->completed, planned->type->needs))
         return g_strdup_printf("not run: it needs %s", planned->type->needs);
-    return NULL;
+    return lacks_trims(run, planned) ? g_strdup("not run: no calibration was written") : NULL;
 }
 
 /* Only the nearest step that can work ahead does, since two would be in each other's way; and none does across a user's

@@ -9,6 +9,7 @@ static const StepType *const TYPES[] = {
     &STEP_TRIM,
     &STEP_SHUNT,
     &STEP_WRITE_CALIBRATION,
+    &STEP_RETENTION,
     &STEP_ACCURACY,
     &STEP_CURRENT_ACCURACY,
     &STEP_OV,
@@ -51,6 +52,15 @@ const StepType *step_type_find(const char *name)
             return TYPES[i];
     }
     return NULL;
+}
+
+bool step_judges_trims(const StepType *type)
+{
+    static const StepType *const JUDGES[] = {
+        &STEP_ACCURACY, &STEP_CURRENT_ACCURACY, &STEP_FIRMWARE_OV, &STEP_FIRMWARE_UV,
+        &STEP_GAUGE,    &STEP_STATUS_FRAMES,    &STEP_RETENTION,   NULL};
+
+    return step_is_among(type, JUDGES);
 }
 
 char *step_type_names(void)

@@ -9,6 +9,7 @@ extern const StepType STEP_RAW_ACCURACY;
 extern const StepType STEP_TRIM;
 extern const StepType STEP_SHUNT;
 extern const StepType STEP_WRITE_CALIBRATION;
+extern const StepType STEP_RETENTION;
 extern const StepType STEP_ACCURACY;
 extern const StepType STEP_CURRENT_ACCURACY;
 extern const StepType STEP_OV;

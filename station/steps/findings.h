@@ -47,6 +47,7 @@ typedef struct {
     bool cells_metered;       /* since they were first switched on */
     bool met_board;           /* the firmware has answered, and its record has been read */
     Calibration calibration;  /* what is to be written: the board's own record, with the trims found so far */
+    double written_s;         /* when that was done */
     bool thermistor_is_wrong; /* an input has read far from what was presented */
     double current_limit_a;   /* of the cell source, as the plan's power_up step sets it; 0 for the default */
     ThermistorRound thermistor_rounds[STEP_MAX_THERMISTOR_ROUNDS];

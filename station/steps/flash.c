@@ -1,6 +1,9 @@
 /* The optional first and last steps of a plan: the test-mode image, and after a pass the application. */
 #include "station/steps/catalogue.h"
 
+#include "common/board_facts.h"
+#include "fixtures/pack.h"
+#include "station/steps/methods/application_check.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/flashing.h"
 
@@ -12,10 +15,16 @@ static bool load(Step *step, const FlashingJob *job, GError **error)
     g_auto(FlashingResult) result = {0};
 
     step_record_fact(step, "instrument.programmer",
-                     job->simulated ? "mspdebug's simulator: the virtual board keeps its test-mode firmware"
-                                    : step->equipment->bench->programmer.driver);
+                     job->simulated
+                         ? "mspdebug's simulator: the virtual board runs the shipped firmware's core, and not the image"
+                         : step->equipment->bench->programmer.driver);
+    step_record_fact(step, FACT_FIRMWARE_LEFT, "unknown");
     if (!flashing_load_on_bench(step, job, &result, error))
         return false;
+
+    g_autofree char *left =
+        g_strconcat(job->image == FLASHING_APPLICATION ? "application " : "test-mode firmware ", result.image, NULL);
+    step_record_fact(step, FACT_FIRMWARE_LEFT, left);
     step_record_fact(step, name, result.image);
     step_record_flag(step, true, "%s", name);
     return true;
@@ -58,27 +67,39 @@ const StepType STEP_FLASH_TESTMODE = {
     .run = run_testmode,
 };
 
+typedef struct {
+    bool checked;
+    double start_s;
+} Application;
+
+static bool is_checked(const Equipment *equipment, const Application *application)
+{
+    return application->checked && pack_can_load(equipment, NULL);
+}
+
 static void read_application(Ini *ini, const char *section, const BoardFile *board, void *settings)
 {
+    Application *application = settings;
     g_autoptr(GError) problem = NULL;
 
-    (void)section;
-    (void)settings;
+    application->checked = ini_flag(ini, section, "check", true);
+    application->start_s = ini_number(ini, section, "start_s", 0.1, 60, 8);
     if (!flashing_check_application(board, &problem))
         ini_reject(ini, "firmware", "board", "%s", problem->message);
 }
 
 static void declare_application(const Equipment *equipment, const void *settings, GArray *measurements)
 {
-    (void)equipment;
-    (void)settings;
     step_declare_proof(measurements, "flash.application");
+    if (is_checked(equipment, settings))
+        application_check_declare(measurements);
 }
 
 /* The end of the run takes the board's power away, and an AFE that gets power again starts in ship mode. */
 static bool run_application(Step *step, GError **error)
 {
     FlashingJob job = flashing_job(step->board, step->equipment->bench->programmer.driver, FLASHING_APPLICATION);
+    const Application *application = step->settings;
     FirmwareIdentity identity;
     Calibration record;
     bool present = false;
@@ -89,7 +110,8 @@ static bool run_application(Step *step, GError **error)
         return false;
     job.check_record = true;
     job.record = present ? &record : NULL;
-    return load(step, &job, error);
+    return load(step, &job, error) &&
+           (!is_checked(step->equipment, application) || application_check_run(step, application->start_s, error));
 }
 
 const StepType STEP_FLASH_APPLICATION = {
@@ -97,6 +119,7 @@ const StepType STEP_FLASH_APPLICATION = {
     .title = "Load the application",
     .needs_no_failure = true,
     .place = STEP_LAST_AFTER_PASS,
+    .settings_size = sizeof(Application),
     .read_settings = read_application,
     .is_possible = flashing_is_possible,
     .declare = declare_application,

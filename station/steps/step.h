@@ -110,6 +110,9 @@ const StepType *step_type_find(const char *name);
 /* "power_up, identity, ..." The caller frees. */
 char *step_type_names(void);
 
+/* Whether it judges what the firmware makes of the calibration, and so cannot come before that is written. */
+bool step_judges_trims(const StepType *type);
+
 bool step_is_among(const StepType *type, const StepType *const *types);
 
 /* The step's name within its section's; it lasts as long as the settings. */

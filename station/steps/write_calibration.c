@@ -1,4 +1,5 @@
-/* Writes the trims into the board, and proves that they are still there after its power has been off. */
+/* The step write_calibration writes the trims into the board, and proves that they are still there after its power has
+ * been off. The step retention looks again as late as it can, for a memory that fades. */
 #include "station/steps/catalogue.h"
 
 #include <string.h>
@@ -55,7 +56,7 @@ static bool check_stored(Step *step, const char *measurement, GError **error)
     return true;
 }
 
-static bool cycle_power(Step *step, GError **error)
+static bool cycle_power(Step *step, double duration_s, GError **error)
 {
     FirmwareStatus status;
 
@@ -63,7 +64,7 @@ static bool cycle_power(Step *step, GError **error)
         return false;
 
     double off_s = clock_now(step->clock);
-    if (!clock_sleep(step->clock, *(const double *)step->settings, error) || !bring_up_board(step, error) ||
+    if (!clock_sleep(step->clock, duration_s, error) || !bring_up_board(step, error) ||
         !firmware_read_status(board_firmware(step->fixture), &status, error))
         return false;
     /* The MCU's clock may be a few per cent fast. */
@@ -85,8 +86,11 @@ static bool run(Step *step, GError **error)
     sign(step, &step->findings->calibration);
     /* If the run ends in mid-write, the board holds either record. */
     step_record_fact(step, "calibration.after", "unknown");
-    return firmware_write_calibration(board_firmware(step->fixture), &step->findings->calibration, error) &&
-           check_stored(step, "calibration.read_back", error) && cycle_power(step, error) &&
+    if (!firmware_write_calibration(board_firmware(step->fixture), &step->findings->calibration, error))
+        return false;
+    step->findings->written_s = clock_now(step->clock);
+    return check_stored(step, "calibration.read_back", error) &&
+           cycle_power(step, *(const double *)step->settings, error) &&
            check_stored(step, "calibration.retained", error);
 }
 
@@ -112,4 +116,50 @@ const StepType STEP_WRITE_CALIBRATION = {
     .declare = declare,
     .run = run,
     .floor = add_floor,
+};
+
+typedef struct {
+    double off_s;
+    double age_s; /* of the record when it is read, at the least */
+} Retention;
+
+static void read_retention(Ini *ini, const char *section, const BoardFile *board, void *settings)
+{
+    Retention *retention = settings;
+
+    read_settings(ini, "step.write_calibration", board, &retention->off_s);
+    retention->age_s = ini_number(ini, section, "after_s", 0, 3600, 6);
+}
+
+static void declare_retention(const Equipment *equipment, const void *settings, GArray *measurements)
+{
+    (void)equipment;
+    (void)settings;
+    step_declare_proof(measurements, "retention.record");
+}
+
+static bool run_retention(Step *step, GError **error)
+{
+    const Retention *retention = step->settings;
+    double wanting_s = step->findings->written_s + retention->age_s - clock_now(step->clock);
+
+    return cycle_power(step, fmax(retention->off_s, wanting_s), error) && check_stored(step, "retention.record", error);
+}
+
+static void add_retention_floor(Floor *floor, const void *settings)
+{
+    floor_add(floor, WAIT_POWER_OFF, ((const Retention *)settings)->off_s);
+    floor_add(floor, WAIT_SOURCE, 2 * stack_settling_s(floor->equipment));
+    floor_add_relays(floor, 3);
+}
+
+const StepType STEP_RETENTION = {
+    .name = "retention",
+    .title = "Calibration kept",
+    .needs = "write_calibration",
+    .settings_size = sizeof(Retention),
+    .read_settings = read_retention,
+    .declare = declare_retention,
+    .run = run_retention,
+    .floor = add_retention_floor,
 };

@@ -57,7 +57,7 @@ class SharedWaits(StationTest):
         self.assertEqual({run["verdict"] for run in runs}, {"PASS"})
 
     def test_nothing_is_taken_ahead_across_a_users_own_step(self):
-        board = self.edited("fixtures/boards/tida-00449.ini", ("gauge, temperatures", "gauge, prompt.leds, temperatures"))
+        board = self.edited("fixtures/boards/tida-00449.ini", (" temperatures,", " prompt.leds, temperatures,"))
         limits = self.edited("limits/tida-00449.csv", ("ocd.flag,", "prompt.leds,1,1,count,,\nocd.flag,"))
         outcome = self.run_virtual("--answer", "prompt.leds=yes", "--limits", limits, board=board)
         self.assert_status(outcome, 0)
@@ -99,5 +99,5 @@ class SharedWaits(StationTest):
         # The meter averages for the board file's 2 s; only the two current trips use the scope for long.
         self.assertGreater(rows["standby"][4], 2)
         self.assertEqual([name for name, row in rows.items() if row[7] > 0.05], ["ocd", "scd"])
-        # 4 s of UV, with the other three voltage trips inside it, and 0.32 s of OCD.
-        self.assertRegex(outcome.text, r"protection delays +4\.32 ")
+        # 4 s of UV with OV inside it, by the AFE and again by the firmware, and 0.32 s of OCD.
+        self.assertRegex(outcome.text, r"protection delays +8\.32 ")

@@ -61,7 +61,7 @@ class Reference(FactoryTest):
         self.assert_status(self.reference("register", "--serial", "SN1", "--every", "1d", "--only", "ship", "--band", 100), 0)
         outcome = self.board("SN1", "--count", 2, sets=["ship.current_ua=8"], status=1)
         self.assertEqual([run["verdict"] for run in outcome.runs], ["PARTIAL"] * 4 + ["FAIL"])
-        self.assertEqual((outcome.rows["ship.current"]["high"], outcome.rows["calibration.retained"]["verdict"]), ("7.5", "PASS"))
+        self.assertEqual((outcome.rows["ship.current"]["high"], outcome.rows["ocd.flag"]["verdict"]), ("7.5", "PASS"))
 
     def test_it_binds_only_its_station_and_no_other_calibrates_it(self):
         other = self.edited("fixtures/benches/line.ini", ("LINE1", "LINE2"), name="line.ini")

@@ -21,8 +21,8 @@ os.execv({mspdebug!r}, ["mspdebug", *arguments])
 
 
 class FlashingTest(StationTest):
-    def board(self, first="flash_testmode, ", last=", flash_application", more=""):
-        text = (SOURCE / f"fixtures/boards/{BOARD}.ini").read_text(encoding="utf-8")
+    def board(self, first="flash_testmode, ", last=", flash_application", more="", shipped=BOARD):
+        text = (SOURCE / f"fixtures/boards/{shipped}.ini").read_text(encoding="utf-8")
         path = self.scratch / "board.ini"
         path.write_text(re.sub(r"^steps = (.*)$", rf"steps = {first}\1{last}", text, flags=re.M) + more, "utf-8")
         return path

@@ -95,17 +95,19 @@ class Commands(FlashingTest):
 
     def test_the_record_of_the_latest_calibration_is_restored(self):
         self.run_virtual(out=self.out)
-        self.run_virtual(out=self.out, sets=["cell03.gain_pct=0.5", *BAD_SHIP])
+        self.run_virtual("--defect", "mcu.wrong-ov", out=self.out, sets=["cell03.gain_pct=0.5"])
         written = self.stored("SELECT value FROM facts WHERE key = 'calibration.after' ORDER BY run")[-1][0]
         self.run_virtual("--only", "identity", out=self.out)
         outcome = self.restore()
         self.assert_says(outcome, 0, "Calibration: " + written)
         self.assertRegex(outcome.text, r"cell 03 +gain +-0\.(49|50)\d %")
+        self.assertRegex(outcome.text, r"Written by run .* which is FAIL at firmware_ov.*; its latest .* PARTIAL")
         self.assert_says(self.restore(serial="SN0002"), 2, "no simulated run")
 
     def test_a_board_with_another_serials_record_is_shown_and_not_overwritten(self):
         other = ("--set", "firmware.trimmed=1")
         self.assert_says(self.station("calibration", "--board", BOARD, "--virtual", *other), 0, "serial=VIRTUAL")
+        self.assert_says(self.station("calibration", "--board", BOARD, "--virtual", *other), 0, "verdict is unknown")
         self.run_virtual(out=self.out)
         self.assert_says(self.restore(*other), 2, "holds the record of VIRTUAL")
 

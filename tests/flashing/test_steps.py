@@ -27,6 +27,23 @@ class Steps(FlashingTest):
         self.assert_says(self.station("replay", outcome.trace), 0, "Every value and verdict is the same")
         self.assertEqual(len(self.sessions()), 4)
 
+    def test_the_application_is_seen_from_outside_to_start_and_to_protect(self):
+        for board in ("tida-010074", "tida-00449", "bq76925-6s"):
+            for setting, failed in ((None, []), ("application.hangs=1", ["application.starts"]),
+                                    ("application.uv_mv=2000", ["application.protects"])):
+                with self.subTest(board=board, setting=setting):
+                    outcome = self.run_virtual("--bench", self.bench(), "--seed", 3, board=self.board(shipped=board),
+                                               sets=[setting] if setting else [])
+                    self.assert_status(outcome, 1 if failed else 0)
+                    self.assertEqual(outcome.with_verdict("FAIL"), failed)
+                    self.assertIn("application.protects", outcome.rows)
+                    self.assertIn(f"application {board}-application.hex sha256:", outcome.summary["firmware"])
+
+    def test_an_application_that_waits_for_a_host_can_go_unchecked(self):
+        board = self.board(more="[step.flash_application]\ncheck = no\n")
+        outcome = self.run_virtual("--bench", self.bench(), board=board, sets=["application.hangs=1"])
+        self.assertEqual((outcome.status, "application.starts" in outcome.rows), (0, False))
+
     def test_only_a_whole_pass_gets_the_application(self):
         for options, status in ((["--set", "ship.current_ua=500"], 1),
                                 (["--set", "ship.current_ua=500", "--keep-going"], 1),

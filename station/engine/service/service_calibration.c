@@ -8,7 +8,8 @@
 
 /* The steps that find the trims, write them and verify them. */
 static const StepType *const TRIM_STEPS[] = {&STEP_RAW_ACCURACY,      &STEP_TRIM,     &STEP_SHUNT,
-                                             &STEP_WRITE_CALIBRATION, &STEP_ACCURACY, &STEP_CURRENT_ACCURACY};
+                                             &STEP_WRITE_CALIBRATION, &STEP_ACCURACY, &STEP_CURRENT_ACCURACY,
+                                             &STEP_RETENTION};
 
 typedef struct {
     const Calibration *to_write; /* NULL: only read */

@@ -43,13 +43,16 @@ static bool wake(Step *step, GError **error)
     return step->findings->cells_metered && board_expect_life(step->fixture, woken_s, error);
 }
 
-bool bring_up_power(Step *step, GError **error)
+bool bring_up_cells(Step *step, GError **error)
 {
     double limit_a = step->findings->current_limit_a > 0 ? step->findings->current_limit_a : BRING_UP_CURRENT_LIMIT_A;
 
-    if (!stack_is_on(step->fixture) && !stack_power_on(step->fixture, stack_resting_v(step->board), limit_a, error))
-        return false;
-    return board_is_awake(step->fixture) || wake(step, error);
+    return stack_is_on(step->fixture) || stack_power_on(step->fixture, stack_resting_v(step->board), limit_a, error);
+}
+
+bool bring_up_power(Step *step, GError **error)
+{
+    return bring_up_cells(step, error) && (board_is_awake(step->fixture) || wake(step, error));
 }
 
 bool bring_up_check_serial(Step *step, const Calibration *stored, GError **error)

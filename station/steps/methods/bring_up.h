@@ -15,7 +15,9 @@ bool bring_up_has_serial(const Equipment *equipment, const void *settings, GErro
 /* Fails with BMS_ERROR_USAGE, and the reason, if the bench cannot even power the board. */
 bool bring_up_is_possible(const Equipment *equipment, GError **error);
 
-/* Cells on, under the current limit, and the board awake. Nothing is assumed of its chips. */
+/* Cells on, under the current limit. */
+bool bring_up_cells(Step *step, GError **error);
+/* That, and the board awake. Nothing is assumed of its chips. */
 bool bring_up_power(Step *step, GError **error);
 /* Fails with BMS_ERROR_USAGE if the board's record bears another serial, and the run refuses that. */
 bool bring_up_check_serial(Step *step, const Calibration *stored, GError **error);
