@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "drivers/ports/visa_name.h"
+
 #define VICP_TCP_PORT 1861
 #define GPIB_LAST_ADDRESS 30
 
@@ -16,6 +18,7 @@ typedef struct {
 static const Scheme SCHEMES[] = {
     {"tcp", PORT_LINK_TCP, PORT_LINK_TCP, {NULL}, "tcp://HOST:PORT"},
     {"vicp", PORT_LINK_VICP, PORT_LINK_TCP, {NULL}, "vicp://HOST"},
+    {"vxi11", PORT_LINK_VXI11, PORT_LINK_TCP, {NULL}, "vxi11://HOST"},
     {"serial", PORT_LINK_SERIAL, PORT_LINK_SERIAL, {"baud", "frame", "flow"}, "serial:///dev/ttyUSB0?baud=9600"},
     {"prologix", PORT_LINK_GPIB, PORT_LINK_SERIAL, {"gpib", "baud"}, "prologix:///dev/ttyUSB0?gpib=5"},
     {"usbtmc", PORT_LINK_USBTMC, PORT_LINK_USBTMC, {NULL}, "usbtmc:///dev/usbtmc0"},
@@ -110,20 +113,26 @@ static bool parse_options(PortAddress *address, const Scheme *scheme, const char
 static bool parse_host(PortAddress *address, const Scheme *scheme, const char *text, GError **error)
 {
     g_autoptr(GRegex) form =
-        g_regex_new("^(?|\\[([0-9A-Fa-f:.]+(?:%\\w+)?)\\]|([\\w.-]+))(?::([^/]*))?/?$", 0, 0, NULL);
+        g_regex_new("^(?|\\[([0-9A-Fa-f:.]+(?:%\\w+)?)\\]|([\\w.-]+))(?::([^/]*))?(?:/([\\w,]*))?$", 0, 0, NULL);
     g_autoptr(GMatchInfo) match = NULL;
-    g_autofree char *port = NULL;
+    int port_start = -1;
 
-    if (!g_regex_match(form, text, 0, &match))
+    if (!g_utf8_validate(text, -1, NULL) || !g_regex_match(form, text, 0, &match))
         return bms_fail(error, BMS_ERROR_USAGE, "it names no host, as %s does", scheme->example);
     address->target = g_match_info_fetch(match, 1);
-    if (g_match_info_get_match_count(match) > 2) {
-        port = g_match_info_fetch(match, 2);
+
+    g_autofree char *port = g_match_info_fetch(match, 2);
+    g_autofree char *unit = g_match_info_fetch(match, 3);
+    bool has_unit = unit != NULL && *unit != '\0';
+    if (scheme->link == PORT_LINK_VXI11)
+        address->stream.unit = address->unit = g_ascii_strdown(has_unit ? unit : "inst0", -1);
+    else if (has_unit)
+        return bms_fail(error, BMS_ERROR_USAGE, "nothing may follow the host and port, as in %s", scheme->example);
+    if (g_match_info_fetch_pos(match, 2, &port_start, NULL) && port_start >= 0)
         return parse_whole("the TCP port", port, 1, G_MAXUINT16, &address->stream.number, error);
-    }
-    if (scheme->link != PORT_LINK_VICP)
+    if (scheme->link == PORT_LINK_TCP)
         return bms_fail(error, BMS_ERROR_USAGE, "the TCP port is missing, as in %s", scheme->example);
-    address->stream.number = VICP_TCP_PORT;
+    address->stream.number = scheme->link == PORT_LINK_VICP ? VICP_TCP_PORT : 0;
     return true;
 }
 
@@ -164,10 +173,12 @@ static bool parse(PortAddress *address, const char *text, const SerialSettings *
 
     if (scheme == NULL)
         return bms_fail(error, BMS_ERROR_USAGE,
-                        "it must start with tcp://, vicp://, serial://, prologix://, usbtmc:// or ftdi://");
+                        "it must start with tcp://, vicp://, vxi11://, serial://, prologix://, usbtmc:// or ftdi://, "
+                        "or be a VISA resource name");
     address->link = scheme->link;
     address->stream.link = scheme->carrier;
     address->stream.serial = defaults != NULL && defaults->baud > 0 ? *defaults : USUAL;
+    address->stream.low_latency = scheme->carrier == PORT_LINK_SERIAL;
     if (scheme->link == PORT_LINK_GPIB)
         address->stream.serial = PROLOGIX;
     rest = text + strlen(scheme->name) + strlen("://");
@@ -182,8 +193,9 @@ static bool parse(PortAddress *address, const char *text, const SerialSettings *
 PortAddress *port_address_parse(const char *text, const SerialSettings *defaults, GError **error)
 {
     g_autoptr(PortAddress) address = g_new0(PortAddress, 1);
+    g_autofree char *plain = visa_name_is(text) ? visa_name_to_address(text, error) : g_strdup(text);
 
-    if (!parse(address, text, defaults, error)) {
+    if (plain == NULL || !parse(address, plain, defaults, error)) {
         g_prefix_error(error, "address \"%s\": ", text);
         return NULL;
     }
@@ -193,6 +205,7 @@ PortAddress *port_address_parse(const char *text, const SerialSettings *defaults
 void port_address_free(PortAddress *address)
 {
     g_free(address->target);
+    g_free(address->unit);
     g_free(address);
 }
 

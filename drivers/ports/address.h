@@ -5,8 +5,9 @@
 
 typedef struct {
     PortLink link;
-    StreamAddress stream; /* what carries the link; its target is the member below */
+    StreamAddress stream; /* what carries the link; its target and unit are the members below */
     char *target;
+    char *unit;
     unsigned gpib; /* behind a Prologix */
 } PortAddress;
 

@@ -12,6 +12,7 @@ typedef enum {
     PORT_LINK_SERIAL,
     PORT_LINK_USBTMC,
     PORT_LINK_VICP,
+    PORT_LINK_VXI11,
     PORT_LINK_GPIB,
     PORT_LINK_MPSSE,   /* an FTDI chip already in MPSSE mode; reads come without the USB status bytes */
     PORT_LINK_PROCESS, /* a program that the station runs; it has no address */
@@ -19,7 +20,7 @@ typedef enum {
 
 static inline bool port_link_is_lan(PortLink link)
 {
-    return link == PORT_LINK_TCP || link == PORT_LINK_VICP;
+    return link == PORT_LINK_TCP || link == PORT_LINK_VICP || link == PORT_LINK_VXI11;
 }
 
 typedef struct {
@@ -68,7 +69,7 @@ bool port_write(Port *port, const void *bytes, size_t count, double deadline_s, 
  * in the past takes what has already arrived. */
 bool port_read(Port *port, void *bytes, size_t capacity, size_t *count, double deadline_s, GError **error);
 
-/* Does what the link can to get back in step, and drops what was received: a device clear on USBTMC, VICP and GPIB,
- * a reset into MPSSE mode on an FTDI chip, a flush on sockets and serial lines (where a late reply can still follow).
- * A link that has broken is opened again. */
+/* Does what the link can to get back in step, and drops what was received: a device clear on USBTMC, VICP, VXI-11 and
+ * GPIB, a reset into MPSSE mode on an FTDI chip, a flush on sockets and serial lines (where a late reply can still
+ * follow). A link that has broken is opened again. */
 bool port_clear(Port *port, GError **error);

@@ -3,6 +3,7 @@
 #include "drivers/ports/address.h"
 #include "drivers/ports/prologix.h"
 #include "drivers/ports/vicp.h"
+#include "drivers/ports/vxi11.h"
 
 struct PortHub {
     Transport transport;
@@ -57,6 +58,8 @@ Port *port_hub_open(PortHub *hub, const char *address, const SerialSettings *def
         return NULL;
     if (parsed->link == PORT_LINK_GPIB)
         return open_gpib(hub, parsed, error);
+    if (parsed->link == PORT_LINK_VXI11)
+        return vxi11_port_open(hub->transport, &parsed->stream, hub->clock, error);
     stream = open_stream(hub, parsed, error);
     return stream != NULL && parsed->link == PORT_LINK_VICP ? vicp_port_new(stream) : stream;
 }

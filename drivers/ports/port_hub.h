@@ -2,13 +2,15 @@
  *
  *     tcp://HOST:PORT
  *     vicp://HOST[:PORT]
+ *     vxi11://HOST[:PORT][/DEVICE]
  *     serial:///dev/ttyUSB0?baud=9600&frame=8N2&flow=dtr-dsr      serial://USB-SERIAL-NUMBER?...
  *     prologix:///dev/ttyUSB1?gpib=5                              prologix://USB-SERIAL-NUMBER?gpib=5
  *     usbtmc:///dev/usbtmc0                                       usbtmc://USB-SERIAL-NUMBER
  *     ftdi://[USB-SERIAL-NUMBER][?interface=B]
  *
- * VICP and GPIB are protocols over a TCP or serial stream, and several GPIB ports share their adapter's stream. The
- * streams come from a transport, which is what differs between a real and a virtual bench. */
+ * or by the VISA names of visa_name.h. VICP, VXI-11 and GPIB are protocols over a TCP or serial stream, and several
+ * GPIB ports share their adapter's stream. The streams come from a transport, which is what differs between a real and
+ * a virtual bench. */
 #pragma once
 
 #include "drivers/ports/port.h"
@@ -18,6 +20,8 @@ typedef struct {
     const char *target;    /* a host, a device's path, or a USB serial number; "" for the only FTDI chip */
     unsigned number;       /* the TCP port; the FTDI interface, from 0 for A */
     SerialSettings serial; /* on a serial line */
+    bool low_latency;      /* likewise: its USB adapter is to pass on what it receives at once */
+    const char *unit;      /* which of the instruments behind one TCP port; NULL where there is only one */
 } StreamAddress;
 
 typedef struct {

@@ -11,10 +11,9 @@ static const char *const KINDS[] = {
     [TRACE_STOP] = "stop",   [TRACE_RESUME] = "resume", [TRACE_END] = "end",   NULL,
 };
 static const char *const LINKS[] = {
-    [PORT_LINK_TCP] = "tcp",         [PORT_LINK_SERIAL] = "serial",
-    [PORT_LINK_USBTMC] = "usbtmc",   [PORT_LINK_VICP] = "vicp",
-    [PORT_LINK_GPIB] = "gpib",       [PORT_LINK_MPSSE] = "mpsse",
-    [PORT_LINK_PROCESS] = "process", NULL,
+    [PORT_LINK_TCP] = "tcp",     [PORT_LINK_SERIAL] = "serial",   [PORT_LINK_USBTMC] = "usbtmc",
+    [PORT_LINK_VICP] = "vicp",   [PORT_LINK_VXI11] = "vxi11",     [PORT_LINK_GPIB] = "gpib",
+    [PORT_LINK_MPSSE] = "mpsse", [PORT_LINK_PROCESS] = "process", NULL,
 };
 static const char *const CODES[] = {
     [BMS_ERROR_USAGE] = "usage",

@@ -74,7 +74,8 @@ static void a_bad_address_is_refused_with_its_cause(void **state)
 {
     static const char *const CASES[][2] = {
         {"", "must start with"},
-        {"TCPIP::localhost::INSTR", "must start with"},
+        {"localhost:5025", "must start with"},
+        {"tcp://localhost:1/inst0", "nothing may follow"},
         {"tcp://localhost", "TCP port is missing"},
         {"tcp://localhost:", "TCP port is \"\""},
         {"tcp://localhost:65536", "from 1 to 65535"},

@@ -1,6 +1,8 @@
 #include "tests/served_bench/served.h"
 
 #include <fcntl.h>
+#include <linux/serial.h>
+#include <math.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/wait.h>
@@ -122,6 +124,40 @@ static void opening_a_serial_port_asserts_dtr(Served *served)
     meter = served_open(served, address);
     assert_int_equal(ioctl(line, TIOCMGET, &levels), 0);
     assert_true(levels & TIOCM_DTR);
+    close(line);
+}
+
+/* The shortest of several, since a busy machine only adds. */
+static double quickest_answer_s(Port *port)
+{
+    double quickest_s = INFINITY;
+
+    for (int i = 0; i < 3; i++) {
+        double began_s = clock_now(port->clock);
+
+        assert_answer(port, "*OPC?\n", "1");
+        quickest_s = fmin(quickest_s, clock_now(port->clock) - began_s);
+    }
+    return quickest_s;
+}
+
+static void opening_a_serial_port_cuts_the_16_ms_for_which_its_adapter_holds_a_reply(Served *served)
+{
+    g_autofree char *address = with_options(served, ROLE_METER, "baud=9600&frame=8N2&flow=dtr-dsr");
+    g_autoptr(PortAddress) parsed = port_address_parse(address, NULL, NULL);
+    int line = open(parsed->target, O_RDWR | O_NOCTTY);
+    struct serial_struct adapter;
+
+    assert_int_equal(ioctl(line, TIOCGSERIAL, &adapter), 0);
+    assert_false(adapter.flags & ASYNC_LOW_LATENCY);
+
+    g_autoptr(Port) meter = served_open(served, address);
+    assert_int_equal(ioctl(line, TIOCGSERIAL, &adapter), 0);
+    assert_true(adapter.flags & ASYNC_LOW_LATENCY);
+    adapter.flags = 0;
+    assert_int_equal(ioctl(line, TIOCSSERIAL, &adapter), 0);
+    /* Nine characters of 11 bits at 9600 baud, and the timer. */
+    assert_true(quickest_answer_s(meter) > 9e-3 + 16e-3);
     close(line);
 }
 
@@ -337,6 +373,7 @@ int main(int count, char **arguments)
         served_test(a_serial_meter_answers_only_to_settings_that_it_has, "--bench lab"),
         served_test(the_34401a_obeys_but_is_mute_while_dtr_is_false, "--bench lab"),
         served_test(opening_a_serial_port_asserts_dtr, "--bench lab"),
+        served_test(opening_a_serial_port_cuts_the_16_ms_for_which_its_adapter_holds_a_reply, "--bench lab"),
         served_test(gpib_fetches_a_slow_reading_and_draining_logs_no_error, "--bench variant.ini", "meter",
                     "model = 34401A\naddress = prologix://ANY?gpib=22"),
         served_test(usbtmc_reaches_the_meter_and_a_clear_drops_its_reply, "--bench variant.ini", USBTMC_METER),

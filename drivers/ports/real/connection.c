@@ -176,6 +176,7 @@ static void real_free(Port *port)
 
     disconnect(connection);
     g_free((char *)connection->address.target);
+    g_free((char *)connection->address.unit);
     g_free(connection->broken);
     g_free(connection);
 }
@@ -205,6 +206,7 @@ static Port *real_open(void *takeover, const StreamAddress *address, Clock *cloc
 
     *connection = (Connection){.kind = kind, .address = *address, .takeover = takeover, .fd = -1, .claim = -1};
     connection->address.target = g_strdup(address->target);
+    connection->address.unit = g_strdup(address->unit);
     port_init(&connection->base, &ops, clock, address->link, name);
     if (make_connection(connection, error))
         return &connection->base;

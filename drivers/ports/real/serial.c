@@ -1,8 +1,10 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libserialport.h>
+#include <linux/serial.h>
 #include <math.h>
 #include <poll.h>
+#include <sys/ioctl.h>
 #include <termios.h>
 
 #include "drivers/ports/real/connection.h"
@@ -73,6 +75,18 @@ static bool configure(struct sp_port *line, const SerialSettings *settings)
     return outcome == SP_OK;
 }
 
+/* An FTDI adapter holds a short reply until its latency timer runs out, by default after 16 ms (AN_135). ftdi_sio sets
+ * that to 1 ms for this flag, which needs no privilege. Other drivers ignore it or refuse it. */
+static void ask_for_low_latency(int fd)
+{
+    struct serial_struct line;
+
+    if (ioctl(fd, TIOCGSERIAL, &line) != 0)
+        return;
+    line.flags |= (int)ASYNC_LOW_LATENCY;
+    ioctl(fd, TIOCSSERIAL, &line);
+}
+
 static bool serial_clear(Connection *connection, GError **error)
 {
     /* Ends a pause whose XON was lost. What still waits to be sent is kept: it may switch an output off. */
@@ -101,6 +115,8 @@ static bool serial_connect(Connection *connection, GError **error)
     if (!configure(serial->line, settings))
         return bms_fail(error, BMS_ERROR_BENCH, "the port does not take %u baud, %u%c%u, or its flow control",
                         settings->baud, settings->data_bits, settings->parity, settings->stop_bits);
+    if (connection->address.low_latency)
+        ask_for_low_latency(connection->fd);
     return serial_clear(connection, error);
 }
 

@@ -99,7 +99,8 @@ static bool tcp_connect(Connection *connection, GError **error)
     int cause = 0;
 
     for (guint i = 0; i < peers->len; i++) {
-        g_autofree char *key = g_socket_connectable_to_string(g_ptr_array_index(peers, i));
+        g_autofree char *peer = g_socket_connectable_to_string(g_ptr_array_index(peers, i));
+        g_autofree char *key = g_strjoin("/", peer, connection->address.unit, NULL);
 
         connection->claim = claim_take(key, connection->takeover, clock, error);
         if (connection->claim < 0)
