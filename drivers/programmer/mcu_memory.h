@@ -23,7 +23,7 @@ typedef struct {
 /* NULL for an MCU that it does not know. */
 const McuMemory *mcu_memory_find(const char *name);
 
-/* All of main memory as an Intel HEX file would leave it: erased where the file says nothing. Fails with
+/* All of main memory as an Intel HEX, TI-TXT or ELF file would leave it: erased where the file says nothing. Fails with
  * BMS_ERROR_USAGE if the file is damaged or cut short, writes outside main memory or to the keys, or has no reset
  * vector. The caller frees. */
 GBytes *mcu_memory_load_image(const McuMemory *mcu, const char *path, GError **error);

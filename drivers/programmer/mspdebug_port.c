@@ -116,14 +116,15 @@ Port *mspdebug_port_open(const MspdebugSetup *setup, const McuMemory *mcu, const
 {
     static const PortOps OPS = {write_commands, read_output, clear_port, free_port};
     g_autoptr(GBytes) image = mcu_memory_load_image(mcu, image_path, error);
-    g_autofree char *program = g_find_program_in_path(setup->program);
+    g_autofree char *program = image != NULL ? mspdebug_find(setup->program, error) : NULL;
 
-    if (image == NULL)
+    if (program == NULL)
         return NULL;
-    if (program == NULL) {
-        bms_set_error(error, BMS_ERROR_BENCH, "programmer: there is no program \"%s\"; install mspdebug",
-                      setup->program);
-        return NULL;
+    if (!g_str_equal(setup->driver, PROGRAMMER_SIMULATOR)) {
+        g_autofree char *version = mspdebug_check_version(program, setup->driver, mcu, clock, error);
+
+        if (version == NULL)
+            return NULL;
     }
 
     MspdebugPort *port = g_new(MspdebugPort, 1);

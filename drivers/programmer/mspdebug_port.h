@@ -4,7 +4,7 @@
 #pragma once
 
 #include "drivers/ports/port.h"
-#include "drivers/programmer/mcu_memory.h"
+#include "drivers/programmer/mspdebug_version.h"
 
 /* The file in which commands find the image, as all of main memory. */
 #define MSPDEBUG_IMAGE_FILE "image.bin"
@@ -18,7 +18,7 @@ typedef struct {
     const char *usb_serial; /* "" for the first programmer found */
 } MspdebugSetup;
 
-/* Reads and checks the image (BMS_ERROR_USAGE), and looks for the program (BMS_ERROR_BENCH). Starts nothing. The caller
- * frees. */
+/* Reads and checks the image (BMS_ERROR_USAGE), and that the program is there and new enough (BMS_ERROR_BENCH). Touches
+ * no programmer. The caller frees. */
 Port *mspdebug_port_open(const MspdebugSetup *setup, const McuMemory *mcu, const char *image_path, Clock *clock,
                          GError **error);

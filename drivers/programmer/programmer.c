@@ -49,6 +49,27 @@ static char *run_session(const Programmer *programmer, const char *work, int *st
     return output;
 }
 
+/* For the failures that no cable explains. */
+static const char *advice_on(const char *output, const char *driver)
+{
+    static const struct {
+        const char *said;
+        const char *advice;
+    } KNOWN[] = {
+        {"Device database not loaded", "this libmsp430.so needs mspdebug 0.25 or later"},
+        {"firmware update is required", "with no board fitted, run \"mspdebug --allow-fw-update tilib exit\" once"},
+        {"find libmsp430.so", "install TI's libmsp430.so where the loader finds it"},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(KNOWN); i++) {
+        if (strstr(output, KNOWN[i].said) != NULL)
+            return KNOWN[i].advice;
+    }
+    if (g_str_equal(driver, "rf2500") || g_str_equal(driver, "uif"))
+        return "check the programmer, its cable and its contacts; later LaunchPads and V3 FETs need the driver tilib";
+    return "check the programmer, its cable and its contacts";
+}
+
 static bool complain(const Programmer *programmer, const char *what, const char *output, GError **error)
 {
     g_auto(GStrv) lines = g_strsplit(output, "\n", -1);
@@ -60,10 +81,9 @@ static bool complain(const Programmer *programmer, const char *what, const char 
     }
 
     glong length = g_utf8_strlen(said->str, -1);
-    return bms_fail(error, BMS_ERROR_BENCH,
-                    "programmer (mspdebug %s): %s, saying \"%s\"; check the programmer, its cable and its contacts",
-                    programmer->port->name, what,
-                    g_utf8_offset_to_pointer(said->str, MAX(0, length - MOST_QUOTED_CHARACTERS)));
+    return bms_fail(error, BMS_ERROR_BENCH, "programmer (mspdebug %s): %s, saying \"%s\"; %s", programmer->port->name,
+                    what, g_utf8_offset_to_pointer(said->str, MAX(0, length - MOST_QUOTED_CHARACTERS)),
+                    advice_on(output, programmer->port->name));
 }
 
 /* A line of `md` is an address, 16 bytes, and the same as text. */

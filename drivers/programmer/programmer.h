@@ -5,8 +5,6 @@
 #include "drivers/programmer/mspdebug_port.h"
 #include "firmware_testmode/protocol/calibration.h"
 
-/* mspdebug's simulator: 64 kB of memory that start erased in each session. */
-#define PROGRAMMER_SIMULATOR "sim"
 #define PROGRAMMER_MAX_STORE_BYTES 256
 
 typedef struct {

@@ -15,6 +15,7 @@ static const struct {
     [FINDING_GOOD] = {TONE_GOOD, EXIT_PASS, "ok", "The bench is ready."},
     [FINDING_WARNING] = {TONE_DOUBTFUL, EXIT_PASS, "warning", "The bench is ready, with warnings."},
     [FINDING_STEP_IMPOSSIBLE] = {TONE_BAD, EXIT_PARTIAL, "cannot", "The bench can do only a part of the plan."},
+    [FINDING_FILE_UNUSABLE] = {TONE_BAD, EXIT_USAGE, "unusable", "A file that the plan needs cannot be used."},
     [FINDING_FILE_INCOMPLETE] = {TONE_BAD, EXIT_USAGE, "missing", "No instrument was contacted."},
     [FINDING_BENCH_FAULT] = {TONE_BAD, EXIT_BENCH, "ERROR", "The bench is not ready."},
 };

@@ -1,6 +1,7 @@
 #include "station/engine/inspection.h"
 
 #include "station/engine/connection.h"
+#include "station/engine/flashing_needs.h"
 #include "station/engine/plan_gaps.h"
 
 static void clear_finding(gpointer data)
@@ -9,7 +10,7 @@ static void clear_finding(gpointer data)
     g_free(((Finding *)data)->text);
 }
 
-static void add(GArray *findings, const char *topic, FindingLevel level, const char *subject, const char *text)
+void inspection_add(GArray *findings, const char *topic, FindingLevel level, const char *subject, const char *text)
 {
     Finding finding = {topic, level, g_strdup(subject), g_utf8_make_valid(text, -1)};
 
@@ -20,26 +21,26 @@ static void inspect_limits(const Setup *setup, GArray *findings)
 {
     g_autofree char *built_in = plan_built_in_limits(setup->plan);
 
-    add(findings, "Files", FINDING_GOOD, "limits", limits_path(setup->limits));
+    inspection_add(findings, "Files", FINDING_GOOD, "limits", limits_path(setup->limits));
     if (setup->limits_differ)
-        add(findings, "Files", FINDING_WARNING, "limits",
-            "they differ from the board's own, and each report will say so");
+        inspection_add(findings, "Files", FINDING_WARNING, "limits",
+                       "they differ from the board's own, and each report will say so");
     if (built_in == NULL)
         return;
 
     g_autofree char *text = g_strconcat("these are newer than the table, and take built-in limits: ", built_in, NULL);
-    add(findings, "Files", FINDING_WARNING, "limits", text);
+    inspection_add(findings, "Files", FINDING_WARNING, "limits", text);
 }
 
 static void inspect_files(const Setup *setup, GArray *findings)
 {
     if (setup->board != NULL) {
-        add(findings, "Files", FINDING_GOOD, "board", ini_path(setup->board->ini));
+        inspection_add(findings, "Files", FINDING_GOOD, "board", ini_path(setup->board->ini));
         inspect_limits(setup, findings);
     }
-    add(findings, "Files", FINDING_GOOD, "bench", ini_path(setup->bench->ini));
+    inspection_add(findings, "Files", FINDING_GOOD, "bench", ini_path(setup->bench->ini));
     if (setup->stand_ins != NULL)
-        add(findings, "Files", FINDING_WARNING, "simulation", setup->stand_ins);
+        inspection_add(findings, "Files", FINDING_WARNING, "simulation", setup->stand_ins);
 }
 
 static void inspect_instruments(Fixture *fixture, const Equipment *equipment, GArray *findings)
@@ -50,9 +51,9 @@ static void inspect_instruments(Fixture *fixture, const Equipment *equipment, GA
         if (!equipment_has(equipment, role))
             continue;
         if (!fixture_connect(fixture, role, &problem))
-            add(findings, "Instruments", FINDING_BENCH_FAULT, role_name(role), problem->message);
+            inspection_add(findings, "Instruments", FINDING_BENCH_FAULT, role_name(role), problem->message);
         else if (fixture_identity(fixture, role) != NULL)
-            add(findings, "Instruments", FINDING_GOOD, role_name(role), fixture_identity(fixture, role));
+            inspection_add(findings, "Instruments", FINDING_GOOD, role_name(role), fixture_identity(fixture, role));
     }
     fixture_release_panels(fixture);
 }
@@ -69,16 +70,16 @@ static void inspect_due_dates(const Equipment *equipment, GArray *findings)
         g_autoptr(GError) problem = NULL;
 
         if (!equipment_check_due(&items[i], &today, &problem))
-            add(findings, "Calibration", FINDING_BENCH_FAULT, items[i].name, problem->message);
+            inspection_add(findings, "Calibration", FINDING_BENCH_FAULT, items[i].name, problem->message);
         else
-            add(findings, "Calibration", g_date_valid(&items[i].due) ? FINDING_GOOD : FINDING_WARNING, items[i].name,
-                text);
+            inspection_add(findings, "Calibration", g_date_valid(&items[i].due) ? FINDING_GOOD : FINDING_WARNING,
+                           items[i].name, text);
     }
 }
 
 static void add_gap(void *findings, const char *step, const char *text)
 {
-    add(findings, "Steps", FINDING_WARNING, step, text);
+    inspection_add(findings, "Steps", FINDING_WARNING, step, text);
 }
 
 static void inspect_steps(const Plan *plan, GArray *findings)
@@ -87,13 +88,13 @@ static void inspect_steps(const Plan *plan, GArray *findings)
         const PlannedStep *step = &plan->steps[i];
 
         if (step->impossible == NULL) {
-            add(findings, "Steps", FINDING_GOOD, step->name,
-                step->left_out != NULL ? step->left_out : step->type->title);
+            inspection_add(findings, "Steps", FINDING_GOOD, step->name,
+                           step->left_out != NULL ? step->left_out : step->type->title);
         } else {
             g_autofree char *text = g_strconcat("this bench cannot do it: ", step->impossible, NULL);
 
-            add(findings, "Steps", step->left_out != NULL ? FINDING_WARNING : FINDING_STEP_IMPOSSIBLE, step->name,
-                text);
+            inspection_add(findings, "Steps", step->left_out != NULL ? FINDING_WARNING : FINDING_STEP_IMPOSSIBLE,
+                           step->name, text);
         }
     }
 }
@@ -130,7 +131,8 @@ static void inspect_ratios(const PlannedStep *step, GArray *findings)
             g_strdup_printf("%s:1, with U = %s %s%s", number_text_fixed(floor(ratio * 10) / 10, 1).text,
                             number_text_fixed(uncertainty, 3).text, unit_symbol(limit->unit),
                             enough ? "" : "; below 4:1, so its guard band may fail good boards");
-        add(findings, "Tolerance to uncertainty", enough ? FINDING_GOOD : FINDING_WARNING, limit->measurement, text);
+        inspection_add(findings, "Tolerance to uncertainty", enough ? FINDING_GOOD : FINDING_WARNING,
+                       limit->measurement, text);
     }
 }
 
@@ -150,10 +152,11 @@ GArray *inspection_run(const Setup *setup, const Options *options, ClockControl 
     if (connection != NULL)
         inspect_instruments(connection->fixture, setup->equipment, findings);
     else
-        add(findings, "Instruments", FINDING_FILE_INCOMPLETE, "addresses", problem->message);
+        inspection_add(findings, "Instruments", FINDING_FILE_INCOMPLETE, "addresses", problem->message);
     inspect_due_dates(setup->equipment, findings);
     if (setup->plan == NULL)
         return findings;
+    flashing_needs_inspect(setup, control, findings);
     inspect_steps(setup->plan, findings);
     plan_gaps_find(setup, add_gap, findings);
     for (unsigned i = 0; i < setup->plan->count; i++)

@@ -8,12 +8,13 @@ typedef enum {
     FINDING_GOOD,
     FINDING_WARNING,
     FINDING_STEP_IMPOSSIBLE,
+    FINDING_FILE_UNUSABLE,
     FINDING_FILE_INCOMPLETE,
     FINDING_BENCH_FAULT,
 } FindingLevel;
 
 typedef struct {
-    const char *topic; /* "Files", "Instruments", "Calibration", "Steps", "Tolerance to uncertainty" */
+    const char *topic; /* "Files", "Instruments", "Calibration", "Programmer", "Steps", "Tolerance to uncertainty" */
     FindingLevel level;
     char *subject;
     char *text;
@@ -26,4 +27,5 @@ typedef struct {
  * Findings, topic by topic; NULL only for a bad option of a virtual bench. The caller frees. */
 GArray *inspection_run(const Setup *setup, const Options *options, ClockControl *control, GError **error);
 
+void inspection_add(GArray *findings, const char *topic, FindingLevel level, const char *subject, const char *text);
 FindingLevel inspection_worst(const GArray *findings);

@@ -3,6 +3,7 @@
 #include "drivers/ports/port_hub.h"
 #include "fixtures/thermistors.h"
 #include "station/diagnosis/diagnosis.h"
+#include "station/engine/flashing_needs.h"
 #include "station/engine/judge.h"
 #include "station/steps/catalogue.h"
 
@@ -147,6 +148,8 @@ static void connect_bench(Run *run)
     run->safe = error != NULL && port_error_is_in_use(error);
     run->i2c_retries_before = fixture_i2c_retries(run->in->fixture);
     make_safe(run);
+    if (error == NULL && !flashing_needs_check_programmer(run->in->setup, run->in->fixture, &error))
+        add_own_error(run, step, error);
     end_own_step(run, step);
 }
 

@@ -2,6 +2,7 @@
 
 #include "fixtures/files/data_files.h"
 #include "station/engine/connection.h"
+#include "station/engine/flashing_needs.h"
 #include "station/engine/guardian.h"
 #include "station/engine/limits_facts.h"
 #include "station/engine/outside.h"
@@ -226,7 +227,7 @@ Record *station_run_as(Station *station, const ReferenceRun *reference, const ch
     if (!setup_check_serial(station->setup, serial, error) ||
         !outside_check_answers(station->setup->plan, station->options, listener != NULL && listener->ask != NULL,
                                error) ||
-        !prepare_bench(station, seed, error))
+        !flashing_needs_check_images(station->setup, error) || !prepare_bench(station, seed, error))
         return NULL;
     record = new_record(station, serial, seed);
     if (reference != NULL)

@@ -52,7 +52,8 @@ class Commands(FlashingTest):
         self.assert_status(self.flash(*options, board=board), 0)
 
     def test_a_missing_programmer_is_a_bench_error(self):
-        self.assert_says(self.flash("--driver", "uif", "--device", self.scratch / "no-such-tty"), 3, "no-such-tty")
+        self.assert_says(self.flash("--driver", "uif", "--device", self.scratch / "no-such-tty", board="tida-00449"), 3,
+                         "no-such-tty")
         self.environment["PATH"] = str(self.scratch)
         self.assert_says(self.flash("--driver", "sim"), 3, "install mspdebug")
 
@@ -71,7 +72,7 @@ class Commands(FlashingTest):
         real = ("--driver", "uif", "--device", self.scratch / "no-such-tty")
         self.assert_says(self.flash_application(*real), 2, "no real run of SN0001")
         self.stored("UPDATE runs SET simulated = 0")
-        self.assert_says(self.flash_application(*real), 3, "no-such-tty")
+        self.assert_says(self.flash_application(*real), 3, "programmer")
         self.assert_says(self.restore(), 2, "no simulated run")
 
     def test_an_image_of_ones_own_is_checked_before_anything_is_erased(self):
@@ -80,7 +81,7 @@ class Commands(FlashingTest):
                             (":0118000000E7\n" + RESET_VECTOR + END, "0x1800, outside the main memory"),
                             (":020000040001F9\n" + RESET_VECTOR + END, "0x1FFFE, outside the main memory"),
                             (":02FFFE00008082\n" + END, "checksum"),
-                            ("@8000\n", "no record of Intel HEX"),
+                            ("S00600004844521B\n", "no record of Intel HEX"),
                             (RESET_VECTOR, "cut short"),
                             (RESET_VECTOR + END + RESET_VECTOR, "more after"),
                             (END, "no reset vector")):

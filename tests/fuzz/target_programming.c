@@ -1,6 +1,7 @@
-/* What the loading of a board reads: Intel HEX, the output of mspdebug, and a calibration record as stored text. */
+/* What the loading of a board reads: an image, the output of mspdebug, and a calibration record as stored text. */
 #include "tests/fuzz/fuzz.h"
 
+#include <elf.h>
 #include <string.h>
 
 #include "drivers/programmer/programmer.h"
@@ -20,6 +21,33 @@ static const McuMemory *mcu(void)
     return mcu_memory_find("msp430g2553");
 }
 
+static void add_elf_seed(GPtrArray *seeds)
+{
+    typedef struct {
+        Elf32_Ehdr header;
+        Elf32_Phdr segment;
+        Elf32_Shdr sections[2];
+        uint8_t vectors[4];
+    } File;
+    const Elf32_Off data = offsetof(File, vectors);
+    const File file = {
+        {.e_ident = {ELFMAG0, ELFMAG1, ELFMAG2, ELFMAG3, ELFCLASS32, ELFDATA2LSB, EV_CURRENT},
+         .e_type = ET_EXEC,
+         .e_machine = EM_MSP430,
+         .e_phoff = offsetof(File, segment),
+         .e_shoff = offsetof(File, sections),
+         .e_phentsize = sizeof(Elf32_Phdr),
+         .e_phnum = 1,
+         .e_shentsize = sizeof(Elf32_Shdr),
+         .e_shnum = 2},
+        {.p_type = PT_LOAD, .p_offset = data, .p_paddr = 0xFFFC, .p_filesz = 4},
+        {[1] = {.sh_type = SHT_PROGBITS, .sh_flags = SHF_ALLOC, .sh_offset = data, .sh_size = 4}},
+        {0, 0xC0, 0, 0xC0},
+    };
+
+    fuzz_add(seeds, IMAGE, &file, sizeof file);
+}
+
 void fuzz_seed(GPtrArray *seeds)
 {
     g_autofree char *record = trims_describe(&(Calibration){2, 9000, "SN 1%", "LINE1", {5, -3}, {{-20, 7}, {2047, 0}}});
@@ -29,6 +57,8 @@ void fuzz_seed(GPtrArray *seeds)
         g_string_append_printf(output, "    %05x: c1 00 02 ff ff ff ff ff ff ff ff ff ff ff ff ff |....|\n",
                                mcu()->store_start + offset);
     fuzz_add_text(seeds, IMAGE, ":020000040000FA\r\n:02C0000012ab81\r\n\r\n:02FFFE0000C041\r\n:00000001FF\r\n");
+    fuzz_add_text(seeds, IMAGE, "@C000\r\n12 ab\r\n@FFFE\r\n00 C0 \r\nq\r\n");
+    add_elf_seed(seeds);
     fuzz_add_text(seeds, MSPDEBUG, output->str);
     fuzz_add_text(seeds, RECORD_TEXT, record);
 }

@@ -16,6 +16,7 @@ static const struct {
     [FINDING_GOOD] = {"ok", "text", "The bench is fit to test this board."},
     [FINDING_WARNING] = {"warning", "caution", "The bench can test this board, with warnings."},
     [FINDING_STEP_IMPOSSIBLE] = {"impossible", "caution", "The bench cannot do every step."},
+    [FINDING_FILE_UNUSABLE] = {"unusable", "bad", "A file that the plan needs cannot be used."},
     [FINDING_FILE_INCOMPLETE] = {"incomplete", "bad", "The bench file is incomplete."},
     [FINDING_BENCH_FAULT] = {"FAULT", "bad", "The bench has a fault."},
 };
