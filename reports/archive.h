@@ -67,6 +67,7 @@ typedef struct {
     const Spec *spec;
     double value; /* NAN: none */
     bool failed;
+    bool of_bench; /* an INFO row */
 } Sample;
 
 /* The run's rows that are PASS, FAIL or INFO, as Samples: much faster than loading it. Valid until the next call. */

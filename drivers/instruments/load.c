@@ -70,6 +70,14 @@ bool load_set_current(Instrument *load, double amps, GError **error)
     return true;
 }
 
+bool load_step_current(Instrument *load, double amps, GError **error)
+{
+    load->limit_s = instrument_now(load) + CONFIRM_S;
+    bool confirmed = load_set_current(load, amps, error);
+    load->limit_s = INFINITY;
+    return confirmed;
+}
+
 bool load_set_input(Instrument *load, bool on, GError **error)
 {
     if (on && !is_prepared(load, error))

@@ -17,6 +17,8 @@ LoadRatings load_ratings(const InstrumentModel *model);
  * set to switch itself off after `max_on_s`, rounded up. */
 bool load_prepare(Instrument *load, double max_a, double slew_a_per_s, double max_on_s, GError **error);
 bool load_set_current(Instrument *load, double amps, GError **error);
+/* The same while the input is on: it fails unless the load has confirmed within 0.5 s. */
+bool load_step_current(Instrument *load, double amps, GError **error);
 
 /* Returns once the load has confirmed the new state, and fails if it has not within 0.5 s. */
 bool load_set_input(Instrument *load, bool on, GError **error);

@@ -22,7 +22,7 @@ const InstrumentModel MODEL_PLZ1004W = {
                        {20, "CURR:RANG MED", 250e-6, 1.6},
                        {200, "CURR:RANG HIGH", 2.5e-3, 16}},
             .range_count = 3,
-            .prepare = "FUNC CC|INP:SHOR OFF",
+            .prepare = "FUNC CC|FUNC:SST 0.001|INP:SHOR OFF",
             .slew = "CURR:SLEW {value}",
             .timer = "INP:TIM {value}",
             .amps = {"CURR {value}", "CURR?", 0.01},

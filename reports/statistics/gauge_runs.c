@@ -30,7 +30,7 @@ static bool is_wanted(const Reader *reader, const Sample *sample)
     const Spec *spec = sample->spec;
 
     return isfinite(sample->value) && g_strcmp0(spec->unit, unit_symbol(UNIT_COUNT)) != 0 &&
-           (reader->pattern == NULL || limits_name_matches(reader->pattern, spec->measurement));
+           (reader->pattern != NULL ? limits_name_matches(reader->pattern, spec->measurement) : !sample->of_bench);
 }
 
 static bool take_run(void *context, const ArchivedRun *run, GError **error)

@@ -1,5 +1,7 @@
 #include "station/engine/inspection.h"
 
+#include "fixtures/contacts.h"
+#include "fixtures/current_loop.h"
 #include "station/engine/connection.h"
 #include "station/engine/flashing_needs.h"
 #include "station/engine/plan_gaps.h"
@@ -82,6 +84,17 @@ static void add_gap(void *findings, const char *step, const char *text)
     inspection_add(findings, "Steps", FINDING_WARNING, step, text);
 }
 
+static void inspect_wiring(const Equipment *equipment, GArray *findings)
+{
+    g_autoptr(GError) ends = NULL;
+    g_autoptr(GError) loop = NULL;
+
+    if (!contacts_can_measure_ends(equipment, &ends))
+        inspection_add(findings, "Wiring", FINDING_WARNING, "contacts", ends->message);
+    if (!loop_blocks(equipment, &loop))
+        inspection_add(findings, "Wiring", FINDING_WARNING, "current loop", loop->message);
+}
+
 static void inspect_steps(const Plan *plan, GArray *findings)
 {
     for (unsigned i = 0; i < plan->count; i++) {
@@ -93,7 +106,8 @@ static void inspect_steps(const Plan *plan, GArray *findings)
         } else {
             g_autofree char *text = g_strconcat("this bench cannot do it: ", step->impossible, NULL);
 
-            inspection_add(findings, "Steps", step->left_out != NULL ? FINDING_WARNING : FINDING_STEP_IMPOSSIBLE,
+            inspection_add(findings, "Steps",
+                           step->left_out != NULL && !step->drops_out ? FINDING_WARNING : FINDING_STEP_IMPOSSIBLE,
                            step->name, text);
         }
     }
@@ -157,6 +171,7 @@ GArray *inspection_run(const Setup *setup, const Options *options, ClockControl 
     if (setup->plan == NULL)
         return findings;
     flashing_needs_inspect(setup, control, findings);
+    inspect_wiring(setup->equipment, findings);
     inspect_steps(setup->plan, findings);
     plan_gaps_find(setup, add_gap, findings);
     for (unsigned i = 0; i < setup->plan->count; i++)

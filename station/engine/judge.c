@@ -61,6 +61,16 @@ static void take_measurement(void *context, const char *name, const Reading *rea
     }
 }
 
+static void take_information(void *context, const char *name, Reading reading, Unit unit)
+{
+    RecordRow *row = record_add_row(((Judge *)context)->step, name, VERDICT_INFO, NULL);
+
+    row->has_unit = true;
+    row->unit = unit;
+    row->value = unit_from_si(reading.value, unit);
+    row->uncertainty = unit_from_si(reading.uncertainty, unit);
+}
+
 static void take_fact(void *context, const char *key, const char *value)
 {
     record_set_fact(((Judge *)context)->record, key, value);
@@ -83,7 +93,7 @@ static void take_curve(void *context, const char *name, Unit unit, const Wavefor
 
 StepSink judge_sink(Judge *judge)
 {
-    return (StepSink){take_measurement, take_fact, take_curve, judge};
+    return (StepSink){take_measurement, take_information, take_fact, take_curve, judge};
 }
 
 static bool has_row(const Judge *judge, Verdict verdict)

@@ -74,7 +74,10 @@ static void add_step(Plan *plan, const BoardFile *board, const char *name)
         return;
     }
     if (plan_find(plan, name) != NULL)
-        ini_reject(board->ini, "plan", "steps", "the step %s is listed twice", name);
+        ini_reject(board->ini, "plan", "steps",
+                   type == &STEP_CONTACTS ? "the step %s must come once, before any that measures"
+                                          : "the step %s is listed twice",
+                   name);
     if (type->place == STEP_FIRST && plan->count > 0)
         ini_reject(board->ini, "plan", "steps", "the step %s must be the first", name);
     if (plan->count > 0 && plan->steps[plan->count - 1].type->place == STEP_LAST_AFTER_PASS)
@@ -90,7 +93,14 @@ static void add_step(Plan *plan, const BoardFile *board, const char *name)
     plan->steps[plan->count++] = read_step(board, type, name);
 }
 
-/* Plans that are older than the step retention get it too, as late as it can come. */
+/* The contact check goes before the first such step, unless the plan has it earlier. */
+static bool rests_on_contacts(const StepType *type)
+{
+    return type != NULL && type != &STEP_CONTACTS && type != &STEP_POWER_UP && type != &STEP_IDENTITY &&
+           type->place == STEP_ANYWHERE && !type->has_instances;
+}
+
+/* Older plans get the steps contacts and retention too, the second as late as it can come. */
 static void add_steps(Plan *plan, const BoardFile *board, const char *const *names)
 {
     bool lacks_retention =
@@ -103,6 +113,8 @@ static void add_steps(Plan *plan, const BoardFile *board, const char *const *nam
             add_step(plan, board, STEP_RETENTION.name);
             lacks_retention = false;
         }
+        if (plan_find(plan, STEP_CONTACTS.name) == NULL && rests_on_contacts(type))
+            add_step(plan, board, STEP_CONTACTS.name);
         add_step(plan, board, *names);
     }
     if (lacks_retention)
@@ -148,6 +160,7 @@ static void fit_to_bench(Plan *plan, const Equipment *equipment, PlannedStep *st
     else if (!bring_up_is_possible(equipment, &reason) ||
              (type->is_possible != NULL && !type->is_possible(equipment, step->settings, &reason)))
         step->impossible = g_strdup(reason->message);
+    step->drops_out = bms_error_is(reason, BMS_ERROR_BENCH);
 }
 
 Plan *plan_new(const Equipment *equipment, GError **error)
@@ -159,7 +172,7 @@ Plan *plan_new(const Equipment *equipment, GError **error)
     if (names[0] == NULL)
         ini_reject(board->ini, "plan", "steps", "the plan has no steps");
     plan->board = board;
-    plan->steps = g_new0(PlannedStep, g_strv_length(names) + 1);
+    plan->steps = g_new0(PlannedStep, g_strv_length(names) + 2);
     afe_of(board)->check_settings(board);
     add_steps(plan, board, (const char *const *)names);
     accept_unused_sections(plan, board);
@@ -266,6 +279,21 @@ static bool mark_named(const Plan *plan, const char *option, const char *const *
     return true;
 }
 
+static bool keep_contact_check(Plan *plan, const bool *skipped, GError **error)
+{
+    PlannedStep *contacts = plan_find(plan, STEP_CONTACTS.name);
+
+    for (const PlannedStep *step = plan->steps; step < plan->steps + plan->count; step++) {
+        if (step->left_out != NULL || !rests_on_contacts(step->type))
+            continue;
+        if (skipped[contacts - plan->steps])
+            return bms_fail(error, BMS_ERROR_USAGE, "--skip: %s cannot be left out, since %s rests on it",
+                            contacts->name, step->name);
+        g_clear_pointer(&contacts->left_out, g_free);
+    }
+    return true;
+}
+
 bool plan_choose(Plan *plan, const char *const *only, const char *const *skip, GError **error)
 {
     g_autofree bool *wanted = g_new0(bool, plan->count);
@@ -284,13 +312,16 @@ bool plan_choose(Plan *plan, const char *const *only, const char *const *skip, G
         g_clear_pointer(&step->left_out, g_free);
         if (skipped[i] || (only != NULL && !wanted[i]))
             step->left_out = g_strdup("left out on request");
+        else if (step->drops_out && only == NULL)
+            step->left_out = g_strconcat("left out: ", step->impossible, NULL);
         else if (step->type->needs != NULL && plan_find(plan, step->type->needs)->left_out != NULL)
             step->left_out = g_strdup_printf("left out: it needs %s", step->type->needs);
         if (step->left_out == NULL && step->unlimited != NULL)
             return bms_fail(error, BMS_ERROR_USAGE, "%s", step->unlimited);
         any |= step->left_out == NULL;
     }
-    return any || bms_fail(error, BMS_ERROR_USAGE, "--only and --skip leave no step to run");
+    return (any || bms_fail(error, BMS_ERROR_USAGE, "--only and --skip leave no step to run")) &&
+           keep_contact_check(plan, skipped, error);
 }
 
 bool plan_check_possible(const Plan *plan, const char *bench_name, GError **error)

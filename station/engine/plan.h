@@ -15,6 +15,7 @@ typedef struct {
     char *unlimited;      /* why the limits do not cover it; NULL if they do */
     char *left_out;       /* why it was not chosen; NULL if it was */
     char *impossible;     /* why this bench cannot do it; NULL if it can */
+    bool drops_out;       /* for that it is left out, unless --only names it; otherwise the run is refused */
 } PlannedStep;
 
 typedef struct {
@@ -36,8 +37,8 @@ bool plan_takes_built_in(const Declared *declared, const Limits *limits);
 /* The built-in limits by which chosen steps are judged, as "gate.on, cell_drain.*"; NULL if none. The caller frees. */
 char *plan_built_in_limits(const Plan *plan);
 
-/* Chooses steps as --only and --skip do; either may be NULL. Replaces any earlier choice.
- * Fails on a name that the plan lacks, and on a chosen step that the limits do not cover. */
+/* Chooses steps as --only and --skip do; either may be NULL. The contact check goes with any step after it. Replaces
+ * any earlier choice. Fails on a name that the plan lacks, and on a chosen step that the limits do not cover. */
 bool plan_choose(Plan *plan, const char *const *only, const char *const *skip, GError **error);
 
 /* Fails if a chosen step is beyond the bench, and says which and why. */

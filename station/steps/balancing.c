@@ -2,6 +2,7 @@
 #include "station/steps/catalogue.h"
 
 #include "fixtures/bleed.h"
+#include "fixtures/contacts.h"
 #include "fixtures/stack.h"
 #include "station/steps/methods/balance_patterns.h"
 #include "station/steps/methods/bring_up.h"
@@ -31,6 +32,13 @@ static unsigned patterns_for(const Equipment *equipment, const void *every_pair,
                             patterns);
 }
 
+/* Beside a ladder's rung, an end pin that cannot be measured is small enough to go into U. */
+static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
+{
+    (void)settings;
+    return equipment->bench->cells.ladder || contacts_can_measure_ends(equipment, error);
+}
+
 static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
 {
     double nominal_a = bleed_test_v(equipment) / equipment->board->balance_ohm;
@@ -54,10 +62,8 @@ static void add_pattern(const Step *step, uint32_t pattern, const Bleed *bleeds,
         Reading current_a = bleeds[cell].current_a;
 
         if ((pattern & (1u << cell)) == 0) {
-            result->stray_a = (Reading){
-                fmax(result->stray_a.value, current_a.value),
-                fmax(result->stray_a.uncertainty,
-                     current_a.value > 0 ? current_a.uncertainty : bleed_uncertainty_a(step->equipment, cell, 0))};
+            result->stray_a = (Reading){fmax(result->stray_a.value, current_a.value),
+                                        fmax(result->stray_a.uncertainty, current_a.uncertainty)};
         } else if (result->own_count++ == 0 ||
                    fabs(current_a.value - nominal_a) > fabs(result->own.current_a.value - nominal_a)) {
             /* Of two measurements the worse stands: a drive that works only sometimes is no good. */
@@ -77,13 +83,12 @@ static bool measure(Step *step, CellResult *results, GError **error)
 {
     uint32_t patterns[BOARD_MAX_CELLS];
     unsigned count = patterns_for(step->equipment, step->settings, patterns);
-    double lowest_v[BOARD_MAX_CELLS][BOARD_MAX_CELLS];
+    BleedScan scans[BOARD_MAX_CELLS];
     Reading idle_v[BOARD_MAX_CELLS];
     bool measured_closely = false;
 
     for (unsigned i = 0; i < count; i++) {
-        if (!bleed_command(step->fixture, patterns[i], error) ||
-            !bleed_scan(step->fixture, patterns[i], lowest_v[i], error))
+        if (!bleed_scan(step->fixture, patterns[i], UINT32_MAX, 1, &scans[i], error))
             return false;
     }
     /* This also shows that no FET has stayed on, and that no source has moved, which would pass for a current. */
@@ -92,7 +97,8 @@ static bool measure(Step *step, CellResult *results, GError **error)
     for (unsigned i = 0; i < count; i++) {
         Bleed bleeds[BOARD_MAX_CELLS];
 
-        bleed_of_scan(step->equipment, patterns[i], idle_v, lowest_v[i], bleeds);
+        if (!bleed_of_scan(step->fixture, &scans[i], idle_v, bleeds, error))
+            return false;
         add_pattern(step, patterns[i], bleeds, results);
     }
     for (unsigned cell = 0; cell < step->board->cell_count; cell++) {
@@ -131,7 +137,7 @@ static void add_floor(Floor *floor, const void *settings)
     unsigned count = patterns_for(floor->equipment, settings, patterns);
 
     floor_add(floor, WAIT_CONVERSION, (count + 1) * afe_of(board)->conversion_s);
-    floor_add_metering(floor, count * (board->cell_count + bleed_pausing_cells(board)) + board->cell_count);
+    floor_add_metering(floor, count * board->cell_count * bleed_readings_of_cell(board) + board->cell_count);
 }
 
 const StepType STEP_BALANCING = {
@@ -140,6 +146,7 @@ const StepType STEP_BALANCING = {
     .keeps_resistors = true,
     .settings_size = sizeof(bool),
     .read_settings = read_settings,
+    .is_possible = is_possible,
     .declare = declare,
     .run = run,
     .floor = add_floor,

@@ -5,6 +5,7 @@
 static const StepType *const TYPES[] = {
     &STEP_POWER_UP,
     &STEP_IDENTITY,
+    &STEP_CONTACTS,
     &STEP_RAW_ACCURACY,
     &STEP_TRIM,
     &STEP_SHUNT,

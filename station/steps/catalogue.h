@@ -5,6 +5,7 @@
 
 extern const StepType STEP_POWER_UP;
 extern const StepType STEP_IDENTITY;
+extern const StepType STEP_CONTACTS;
 extern const StepType STEP_RAW_ACCURACY;
 extern const StepType STEP_TRIM;
 extern const StepType STEP_SHUNT;

@@ -21,6 +21,10 @@
 /* A bq769x0 samples its comparators at 32 kHz, so that one trip comes up to this much sooner or later than the next. */
 #define SAMPLING_SCATTER_S (0.5 / 32e3)
 #define SCD_SHOTS 3
+/* The scope's own noise, as the U of their mean. */
+#define REPEATS_WITHIN_S 0.8e-6
+/* What 3 V leave for a loop of 3 uH. */
+#define ORDINARY_EDGE_A_PER_S 0.6e6
 /* For the floor: two pulses bracket a threshold to 4 %, and two more to 1 %. A shot's arming and its two transfers. */
 #define LEAST_PULSES 4
 #define SHOT_S (0.02 + 2 * 0.05)
@@ -106,7 +110,8 @@ static void declare(const Equipment *equipment, const void *settings, GArray *me
     const Kind *kind = settings;
     Choice choice = choose(equipment, kind);
     g_autofree char *name = current_name(kind, choice.setting, choice.reduced);
-    double edge_s = TRIP_TIMING_SCOPE_TOLERANCE * choice.nominal_a / equipment->bench->loop_slew_a_per_s;
+    double edge_s = TRIP_TIMING_SCOPE_TOLERANCE * choice.nominal_a /
+                    fmin(equipment->bench->loop_slew_a_per_s, ORDINARY_EDGE_A_PER_S);
     double sample_s = trip_timing_window_s(nominal_delay_s(equipment->board, kind)) / SAMPLES_IN_WINDOW;
     double scatter_s = kind->trip == TRIP_SCD ? SAMPLING_SCATTER_S / sqrt(SCD_SHOTS) : 0;
 
@@ -221,7 +226,7 @@ static bool capture_delay(Trial *trial, const TripPlan *plan, TripTiming *timing
     }
 
     /* So few trips show whether there is scatter, but not how much. */
-    bool scattered = reading_of_mean(delays_s, shots, 0).uncertainty > delay_s->uncertainty;
+    bool scattered = reading_of_mean(delays_s, shots, 0).uncertainty > REPEATS_WITHIN_S;
     Reading mean_s = reading_of_mean(delays_s, shots, scattered ? SAMPLING_SCATTER_S / sqrt(3) : 0);
     *delay_s = (Reading){mean_s.value, hypot(mean_s.uncertainty, delay_s->uncertainty)};
     return true;

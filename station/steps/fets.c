@@ -10,7 +10,7 @@
 static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
 {
     (void)settings;
-    return pack_can_charge(equipment, error);
+    return pack_can_charge(equipment, error) && pack_can_see_dead(equipment, error);
 }
 
 static void declare(const Equipment *equipment, const void *settings, GArray *measurements)

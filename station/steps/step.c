@@ -78,6 +78,16 @@ void step_record_failure(Step *step, const Reading *bound, const char *reason, c
     va_end(arguments);
 }
 
+void step_inform(Step *step, Reading reading, Unit unit, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_autofree char *name = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    step->sink.information(step->sink.context, name, reading, unit);
+}
+
 void step_record_fact(Step *step, const char *key, const char *value)
 {
     step->sink.fact(step->sink.context, key, value);

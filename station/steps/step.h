@@ -10,6 +10,7 @@
 typedef struct {
     /* `reading` is NULL where there is no value. With a `failure`, the measurement fails whatever its limits. */
     void (*measurement)(void *context, const char *name, const Reading *reading, const char *failure);
+    void (*information)(void *context, const char *name, Reading reading, Unit unit);
     void (*fact)(void *context, const char *key, const char *value);
     void (*curve)(void *context, const char *name, Unit unit, const Waveform *waveform, double mark_s);
     void *context;
@@ -90,7 +91,8 @@ struct StepType {
     void (*clear_settings)(void *settings); /* may be NULL */
     const void *fixed_settings;             /* in their place, for steps that differ only in these */
 
-    /* Fails with BMS_ERROR_USAGE, and the reason, if the bench cannot do the step. NULL if any bench can. */
+    /* Fails with BMS_ERROR_USAGE, and the reason, if the bench cannot do the step. NULL if any bench can. Wiring that
+     * earlier releases did not ask for fails with BMS_ERROR_BENCH: a run then leaves the step out by itself. */
     bool (*is_possible)(const Equipment *equipment, const void *settings, GError **error);
     /* Appends Declareds; also called for a bench that cannot do the step. */
     void (*declare)(const Equipment *equipment, const void *settings, GArray *measurements);
@@ -131,4 +133,6 @@ void step_record_flag(Step *step, bool value, const char *format, ...) G_GNUC_PR
 /* A measurement that could not be brought to a value, and so fails. `bound` is as far as it got, or NULL. */
 void step_record_failure(Step *step, const Reading *bound, const char *reason, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
+/* A value of the bench, which is not declared, has no limit and decides nothing. */
+void step_inform(Step *step, Reading reading, Unit unit, const char *format, ...) G_GNUC_PRINTF(4, 5);
 void step_record_fact(Step *step, const char *key, const char *value);

@@ -11,7 +11,8 @@
 static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
 {
     (void)settings;
-    return equipment->board->charger_wakes ? pack_can_charge(equipment, error) : pack_can_load(equipment, error);
+    return (!equipment->board->charger_wakes || pack_can_charge(equipment, error)) &&
+           pack_can_see_dead(equipment, error);
 }
 
 static void declare(const Equipment *equipment, const void *settings, GArray *measurements)

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "tests/support/bare_wires.h"
+
 #define FIRST_THERMISTOR_RELAY 206
 
 static const double USUAL_OHM[BENCH_MAX_RESISTORS] = {OHM_AT_MINUS_25_C, OHM_AT_MINUS_12_5_C, OHM_AT_MINUS_5_C,
@@ -22,6 +24,7 @@ static void load_files(Pack *pack, const PackOptions *options)
     pack->bench = bench_file_load(TEST_SOURCE_DIR "/fixtures/benches/line.ini", &pack->error);
     PACK_OK(pack, pack->bench);
 
+    bare_wires_bridge_contactor(pack->bench);
     /* Stiff cells, and thermistors that can be made cold. */
     for (unsigned i = 0; i < BOARD_MAX_CELLS; i++)
         pack->bench->cells.ohm[i] = 0.001;
@@ -51,8 +54,8 @@ static void connect_adapter(Pack *pack)
 
 Pack *pack_new(PackOptions options)
 {
-    g_autofree char *text = g_strdup_printf("firmware.trimmed=1 firmware.application=%d %s", !options.test_mode,
-                                            options.settings != NULL ? options.settings : "");
+    g_autofree char *text = g_strdup_printf(BARE_WIRES " firmware.trimmed=1 firmware.application=%d %s",
+                                            !options.test_mode, options.settings != NULL ? options.settings : "");
     g_auto(GStrv) settings = g_strsplit(g_strchomp(text), " ", -1);
     VirtualOptions specimen = {.settings = (const char *const *)settings, .defect = options.defect};
     Pack *pack = g_new(Pack, 1);

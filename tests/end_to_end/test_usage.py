@@ -41,7 +41,7 @@ class Mistakes(StationTest):
             ("[fets]", "[fet]", "unknown section"),
             ("ocd_mv = 22", "ocd_mv = 23", "17, 22, 28"),
             ("steps = power_up,", "steps = power_on,", "no step \"power_on\""),
-            ("steps = power_up, identity, raw_accuracy,", "steps = power_up,", "needs raw_accuracy"),
+            ("steps = power_up, identity, contacts, raw_accuracy,", "steps = power_up,", "needs raw_accuracy"),
             ("points_mv = 4200, 2500, 3350", "points_mv = 4100", "cannot verify"),
             ("points_mv = 2700, 4100, 3400", "points_mv = 2700, 5100, 3400", "from 2500 to 4200"),
             ("limits = tida-010074", "limits = nowhere", "no limits table is named"),
@@ -202,7 +202,8 @@ class PartialRuns(StationTest):
         for step in steps:
             with self.subTest(step):
                 outcome = self.run_virtual("--only", step)
-                self.assertIn(step, {row["step"] for row in outcome.rows.values() if row["verdict"] == "PASS"})
+                self.assertIn(step, {row["step"] for row in outcome.rows.values()
+                                     if row["verdict"] == ("INFO" if step == "contacts" else "PASS")})
                 # A new board holds no calibration to verify.
                 self.assertEqual(outcome.with_verdict("FAIL"), ["calibration.in_use"] if step == "accuracy" else [])
 

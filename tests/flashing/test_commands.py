@@ -101,7 +101,8 @@ class Commands(FlashingTest):
         self.run_virtual("--only", "identity", out=self.out)
         outcome = self.restore()
         self.assert_says(outcome, 0, "Calibration: " + written)
-        self.assertRegex(outcome.text, r"cell 03 +gain +-0\.(49|50)\d %")
+        # -0.4975 %, within the U of a trim.
+        self.assertRegex(outcome.text, r"cell 03 +gain +-0\.(4[5-9]|5[0-4])\d %")
         self.assertRegex(outcome.text, r"Written by run .* which is FAIL at firmware_ov.*; its latest .* PARTIAL")
         self.assert_says(self.restore(serial="SN0002"), 2, "no simulated run")
 

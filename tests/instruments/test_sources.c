@@ -204,7 +204,8 @@ static void a_load_takes_the_lowest_range_and_the_edge_that_it_allows(void **sta
 
     rig_fails(rig, load_set_input(rig->instrument, true, &rig->error), BMS_ERROR_BENCH, "before its mode and range");
     rig_ok(rig, load_prepare(rig->instrument, 10, 2.5e6, 1.2, &rig->error));
-    assert_sent(rig, "INP:PROT:CLE\nSYST:ERR?\nFUNC CC\nINP:SHOR OFF\nCURR:RANG MED\nCURR 0\nCURR:SLEW 1.6\nINP:TIM 2\n"
+    assert_sent(rig, "INP:PROT:CLE\nSYST:ERR?\nFUNC CC\nFUNC:SST 0.001\nINP:SHOR OFF\nCURR:RANG MED\nCURR 0\nCURR:SLEW "
+                     "1.6\nINP:TIM 2\n"
                      "SYST:ERR?\nCURR:PROT 11.2\nCURR:PROT?\n");
     rig_ok(rig,
            load_set_current(rig->instrument, 9.5, &rig->error) && load_set_input(rig->instrument, true, &rig->error));

@@ -161,6 +161,7 @@ void rig_power_cells(Rig *rig, double volts)
 void rig_power_loop(Rig *rig)
 {
     circuit_drive_source(rig->circuit, ROLE_SUPPLY, 0, &(SourceDrive){true, rig->file->loop_v, 100, 0.01});
+    circuit_set_contact(rig->circuit, ROLE_RELAYS, rig->file->relays[RELAY_LOOP], true);
     rig_wait(rig, 0.1);
 }
 

@@ -133,7 +133,7 @@ static void loads_draw_their_settings_within_the_stated_accuracy(void **state)
 static void scanned_cells_read_true_within_the_stated_uncertainty(void **state)
 {
     const RigSetup *const setups[] = {&LINE, &LAB, &GPIB_METER};
-    static const MeterSetup METERING[] = {{5, 1, false}, {5, 10, true}, {5, 0.2, false}};
+    static const MeterSetup METERING[] = {{5, 1, false}, {5, 10, true}, {5, 1, true}};
 
     for (size_t i = 0; i < G_N_ELEMENTS(setups); i++) {
         g_autoptr(Rig) rig = rig_new(*setups[i]);

@@ -2,6 +2,7 @@
 
 #include "fixtures/virtual/board/board_private.h"
 #include "fixtures/virtual/circuit/circuit_private.h"
+#include "tests/support/bare_wires.h"
 
 static BoardFile *load_board(RigOptions options)
 {
@@ -31,13 +32,19 @@ Rig *rig_new(RigOptions options)
 {
     g_autofree char *bench_path =
         g_strdup_printf(TEST_SOURCE_DIR "/fixtures/benches/%s.ini", options.bench != NULL ? options.bench : "line");
-    g_auto(GStrv) settings = g_strsplit(options.settings != NULL ? options.settings : "", " ", -1);
+    g_autofree char *text = g_strjoin(" ", options.in_fixture ? "" : BARE_WIRES, options.settings, NULL);
+    g_auto(GStrv) settings = g_strsplit(g_strstrip(text), " ", -1);
     g_autoptr(GError) error = NULL;
     Rig *rig = g_new(Rig, 1);
 
     *rig = (Rig){.world = world_new(options.seed, NULL, NULL), .board = load_board(options), .address_byte = 0x10};
     rig->bench = bench_file_load(bench_path, &error);
     assert_ok(rig->bench, error);
+    if (!options.in_fixture) {
+        bare_wires_bridge_contactor(rig->bench);
+        /* Nor does the loop then offer a way back past low-side FETs. */
+        rig->bench->loop_shunt.present = !rig->board->low_side_fets;
+    }
     rig->circuit =
         circuit_new(rig->world, rig->board, rig->bench, (const char *const *)settings, options.defect, &error);
     assert_ok(rig->circuit, error);

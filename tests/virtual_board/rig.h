@@ -15,6 +15,7 @@ typedef struct {
     const char *part;
     unsigned cells;
     bool low_side;
+    bool in_fixture; /* with its ordinary imperfections; otherwise on bare wires */
 } RigOptions;
 
 typedef struct {

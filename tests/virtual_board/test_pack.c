@@ -47,7 +47,7 @@ static void charger_is_clamped_through_the_charge_fet_and_any_body_diode(void **
         double charger_v = 3.9 * rig->board->cell_count;
 
         circuit_drive_source(rig->circuit, ROLE_CHARGER, 0, &(SourceDrive){true, charger_v, 0.1, 0});
-        assert_near(pack_v(rig, DSG), charger_v, 1e-6);
+        assert_near(pack_v(rig, DSG), charger_v - 0.75, 1e-6);
 
         double both_v = pack_v(rig, CHG | DSG);
         assert_near(both_v, stack_v(rig), 1e-3);

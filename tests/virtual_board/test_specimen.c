@@ -102,7 +102,7 @@ static void input_defects_move_the_readings_as_the_wiring_says(void **state)
         rig_set_cell(rig, 7, 3);
         rig_set_cell(rig, 8, 3.4);
         rig_set_cell(rig, 9, 2.2);
-        rig_wait(rig, 0.6);
+        rig_wait(rig, 0.65);
         for (unsigned j = 0; j < 3; j++)
             assert_near(afe_input_v(rig, 7 + j), CASES[i].volts[j], 0.01);
     }

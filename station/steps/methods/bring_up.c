@@ -31,15 +31,13 @@ bool bring_up_is_possible(const Equipment *equipment, GError **error)
 /* The first time, the cells are metered while the board boots. */
 static bool wake(Step *step, GError **error)
 {
-    Reading cells_v[BOARD_MAX_CELLS];
-
     if (step->findings->cells_metered)
         return board_wake(step->fixture, error);
     if (!board_press_wake(step->fixture, error))
         return false;
 
     double woken_s = clock_now(step->clock);
-    step->findings->cells_metered = stack_measure(step->fixture, cells_v, error);
+    step->findings->cells_metered = stack_check_wiring(step->fixture, error);
     return step->findings->cells_metered && board_expect_life(step->fixture, woken_s, error);
 }
 

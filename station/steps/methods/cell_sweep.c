@@ -50,7 +50,7 @@ double cell_sweep_uncertainty_v(const Equipment *equipment, const CellSweep *swe
 
     return hypot(mean_reading(equipment->board, cell, STEADY_V, sweep->readings).uncertainty,
                  hypot(stack_uncertainty_v(equipment, equipment->board->cell_max_v),
-                       stack_conversion_sag_v(equipment, cell).uncertainty));
+                       stack_conversion_sag_uncertainty_v(equipment, cell)));
 }
 
 void cell_sweep_declare(const Equipment *equipment, const CellSweep *sweep, const char *prefix, GArray *measurements)
@@ -116,7 +116,7 @@ bool cell_sweep_run(Step *step, const CellSweep *sweep, FirmwareReading kind, co
             !read_board(step, kind, sweep->readings, found[point], error))
             return false;
         for (unsigned cell = 0; cell < step->board->cell_count; cell++) {
-            found[point][cell].meter = reading_difference(meter_v[cell], stack_conversion_sag_v(step->equipment, cell));
+            found[point][cell].meter = reading_difference(meter_v[cell], stack_conversion_sag_v(step->fixture, cell));
             step_record(step, error_at(&found[point][cell], sweep->points_mv[point] * 1e-3), "%s.%02u.%u", prefix,
                         cell + 1, sweep->points_mv[point]);
         }

@@ -12,6 +12,9 @@
 #define GATE_ON_ABOVE_V 4.0
 #define ALERT_HIGH_ABOVE_V 2.0
 #define WINDOW_GROWTH 8
+/* The scope's gain leaves open when a slow edge crosses the threshold. That may add the larger of these to U. */
+#define EDGE_UNCERTAINTY_S 6e-6
+#define EDGE_SHARE_OF_DELAY 0.04
 
 void trip_timing_clear(TripTiming *timing)
 {
@@ -66,13 +69,16 @@ bool trip_timing_capture(Step *step, const TripPlan *plan, TripTiming *timing, G
     double amps = fmin(CLAMP(plan->test_a, TRIP_TIMING_OVERDRIVE * threshold_a, 3 * threshold_a),
                        loop_strongest_pulse_a(step->equipment, window_s));
     double longest_s = fmin(plan->longest_window_s, loop_longest_pulse_s(step->equipment, amps));
+    double least_a_per_s = TRIP_TIMING_SCOPE_TOLERANCE * fmin(threshold_a, plan->test_a / TRIP_TIMING_OVERDRIVE) /
+                           fmax(EDGE_UNCERTAINTY_S, EDGE_SHARE_OF_DELAY * plan->nominal_delay_s);
     bool narrowed = false;
 
     if (amps < 1.08 * threshold_a)
         return bms_fail(error, BMS_ERROR_BOARD, "the threshold is so high that the bench cannot time the trip");
     for (;;) {
         if (!afe_of(step->board)->rearm(step->fixture, error) ||
-            !trip_shot_take(step->fixture, amps, threshold_a / 2, window_s, &timing->shot, error) ||
+            !trip_shot_take(step->fixture, &(TripPulse){amps, threshold_a / 2, window_s, least_a_per_s}, &timing->shot,
+                            error) ||
             !read_timing(step, plan->threshold_a, timing, error))
             return false;
         if (!timing->is_off && !narrowed && window_s < longest_s) {

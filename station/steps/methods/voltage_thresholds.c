@@ -115,7 +115,7 @@ static bool try_levels(Step *step, Searches *searches, GError **error)
         return false;
     for (unsigned i = 0; i < searches->count; i++) {
         Search *search = &searches->each[i];
-        Reading actual_v = reading_difference(metered_v[i], stack_conversion_sag_v(step->equipment, search->cell));
+        Reading actual_v = reading_difference(metered_v[i], stack_conversion_sag_v(step->fixture, search->cell));
 
         actual_v.value *= voltage_trial_direction(search->trial);
         threshold_hunt_note(&search->hunt, search->acts, actual_v);

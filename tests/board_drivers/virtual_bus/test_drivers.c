@@ -196,7 +196,8 @@ static void check_current(Rig *rig)
     double sense_v = 0;
     double amps = 0;
 
-    wait_s(rig, 0);
+    circuit_set_contact(rig->circuit, ROLE_RELAYS, rig->bench->relays[RELAY_LOOP], true);
+    wait_s(rig, 0.05);
     circuit_drive_source(rig->circuit, ROLE_SUPPLY, 0, &(SourceDrive){true, 3, 20, 0});
     circuit_drive_load(rig->circuit, &(LoadDrive){true, 5, 1e6, 0.01});
     assert_ok(bq769x0_await_sense(rig->afe, clock_now(i2c_clock(rig->i2c)), &sense_v, &rig->error), rig->error);

@@ -1,0 +1,64 @@
+/* Checks the fixture through the board that is in it. What it finds goes on record, and judges no board. */
+#include "station/steps/catalogue.h"
+
+#include "fixtures/contacts.h"
+#include "fixtures/pickup.h"
+#include "fixtures/stack.h"
+#include "station/steps/methods/bring_up.h"
+#include "station/steps/methods/floor.h"
+
+static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+{
+    (void)equipment;
+    (void)settings;
+    (void)measurements;
+}
+
+static void record_findings(Step *step)
+{
+    for (unsigned tap = 0; tap <= step->board->cell_count; tap++) {
+        if (contacts_pin(step->fixture, tap).measured)
+            step_inform(step, contacts_pin(step->fixture, tap).ohm, UNIT_MILLIOHM, "contact.pin.%02u", tap);
+    }
+    for (unsigned cell = 1; cell + 1 < step->board->cell_count; cell++) {
+        if (contacts_lead(step->fixture, cell).measured)
+            step_inform(step, contacts_lead(step->fixture, cell).ohm, UNIT_MILLIOHM, "contact.lead.%02u", cell + 1);
+    }
+    if (contacts_bypass(step->fixture).measured)
+        step_inform(step, contacts_bypass(step->fixture).ohm, UNIT_MILLIOHM, "contact.ammeter_relay");
+    for (PickupPlace place = 0; place < PICKUP_PLACES; place++) {
+        Pickup found = pickup_found(step->fixture, place);
+
+        if (found.hum_known)
+            step_inform(step, found.hum_v, UNIT_MICROVOLT, "hum.%s", pickup_place_name(place));
+        if (found.emf_known)
+            step_inform(step, found.emf_v, UNIT_MICROVOLT, "emf.%s", pickup_place_name(place));
+    }
+}
+
+static bool run(Step *step, GError **error)
+{
+    bool sound = bring_up_at(step, contacts_test_v(step->equipment), error) && contacts_measure(step->fixture, error);
+
+    record_findings(step);
+    return sound;
+}
+
+static void add_floor(Floor *floor, const void *settings)
+{
+    const Equipment *equipment = floor->equipment;
+
+    (void)settings;
+    floor_add(floor, WAIT_CONVERSION,
+              (contacts_least_patterns(equipment) + 1) * afe_of(equipment->board)->conversion_s);
+    floor_add_metering(floor, contacts_least_readings(equipment));
+    floor_add_relays(floor, 2);
+}
+
+const StepType STEP_CONTACTS = {
+    .name = "contacts",
+    .title = "Check the fixture's contacts",
+    .declare = declare,
+    .run = run,
+    .floor = add_floor,
+};
