@@ -74,7 +74,9 @@ bool rpc_send(Rpc *rpc, const RpcCall *call, double deadline_s, GError **error)
     append_words(message, header, G_N_ELEMENTS(header));
     append_words(message, call->words, call->word_count);
     if (call->block != NULL) {
-        append_words(message, &(uint32_t){(uint32_t)call->block_size}, 1);
+        uint32_t length = (uint32_t)call->block_size;
+
+        append_words(message, &length, 1);
         g_byte_array_append(message, call->block, (guint)call->block_size);
         g_byte_array_append(message, (const uint8_t[WORD]){0}, (guint)(-call->block_size % WORD));
     }

@@ -21,8 +21,8 @@ typedef struct {
     bool bench_error;
     bool aborted;
     bool partial;
-    bool safe;  /* nothing has been switched on since the bench was last confirmed off */
-    bool began; /* a step has */
+    bool safe;      /* nothing has been switched on since the bench was last confirmed off */
+    bool connected; /* every instrument has answered */
     GError *still_live;
     Danger danger;
     GHashTable *completed; /* the names of the steps that ran to their end */
@@ -44,12 +44,12 @@ static const char *find_objection(const Run *run)
     return run->in->objection != NULL ? run->in->objection(run->in->context) : NULL;
 }
 
-/* Before the first step, an instrument that cannot be reached is most likely off, or at another address. */
+/* An instrument that has never answered is most likely off, or at another address. */
 static Insistence insistence(void *context)
 {
     const Run *run = context;
 
-    if (!run->began || find_objection(run) != NULL)
+    if (!run->connected || find_objection(run) != NULL)
         return INSIST_NOT;
     return run->in->alarm.attended ? INSIST_UNTIL_CONFIRMED : INSIST_UNTIL_REACHED;
 }
@@ -61,6 +61,7 @@ static void make_safe(Run *run)
     if (run->safe || run->still_live != NULL)
         return;
     run->safe = danger_make_safe(run->in->fixture, run->in->clock, &watch, &run->danger, &run->still_live);
+    run->bench_error |= run->danger.lasted_s > 0;
     if (run->safe)
         tell_live(run, false);
 }
@@ -142,7 +143,8 @@ static void connect_bench(Run *run)
     g_autoptr(GError) error = NULL;
 
     step->verdict = VERDICT_PASS;
-    if (!connect_instruments(run, &error) || !check_due_dates(run, &error))
+    run->connected = connect_instruments(run, &error);
+    if (!run->connected || !check_due_dates(run, &error))
         add_own_error(run, step, error);
     /* A bench that another station is using is that station's to switch. */
     run->safe = error != NULL && port_error_is_in_use(error);
@@ -225,7 +227,6 @@ static GError *perform(Run *run, const PlannedStep *planned, Judge *judge)
     if (run->safe)
         tell_live(run, true);
     run->safe = false;
-    run->began = true;
     if (clock_check(step.clock, &ended_by) && prepare_for(run, &step, &ended_by) &&
         planned->type->run(&step, &ended_by))
         g_hash_table_add(run->completed, (gpointer)planned->name);
@@ -321,7 +322,13 @@ static void shut_down(Run *run, const GError *store_error)
         add_own_error(run, step, run->still_live);
         record_set_fact(run->record, RUN_FACT_STILL_LIVE, run->still_live->message);
     } else if (run->danger.lasted_s > 0) {
-        record_set_fact(run->record, RUN_FACT_DANGER, number_text_fixed(run->danger.lasted_s, 1).text);
+        NumberText lasted = number_text_fixed(run->danger.lasted_s, 1);
+        g_autoptr(GError) late =
+            g_error_new(BMS_ERROR, BMS_ERROR_BENCH, "the bench was confirmed off only after %s s more; check its links",
+                        lasted.text);
+
+        add_own_error(run, step, late);
+        record_set_fact(run->record, RUN_FACT_DANGER, lasted.text);
     }
 
     retries = record_add_row(step, "i2c.retries", VERDICT_INFO, NULL);
@@ -392,5 +399,5 @@ bool run_execute(const RunInputs *inputs, Record *record)
         record->diagnosis = diagnose(record, inputs->setup->board);
     else if (record_fact(record, FACT_REFUSED) != NULL)
         record->diagnosis = g_strconcat("the board holds another serial, ", record_fact(record, FACT_REFUSED), NULL);
-    return !run.began || !run.danger.remains;
+    return !run.connected || !run.danger.remains;
 }

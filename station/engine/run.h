@@ -56,7 +56,7 @@ typedef struct {
 } RunInputs;
 
 /* Fills in the record's steps, facts, verdict and duration. Whatever goes wrong is in the record. Returns false if a
- * source that the run may have switched on could not be confirmed off. */
+ * source that has answered could not be confirmed off. */
 bool run_execute(const RunInputs *inputs, Record *record);
 
 /* The row that decided against a pass; NULL if none did. */

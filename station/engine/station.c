@@ -300,11 +300,10 @@ bool station_operate(Station *station, uint32_t seed, bool (*task)(Step *step, v
     GError *still_live = NULL;
     GError *problem = NULL;
     bool connected = connect_all(step.fixture, &problem);
-    bool began = connected && fixture_make_safe(step.fixture, &problem);
-    bool done = began && task(&step, context, &problem);
+    bool done = connected && fixture_make_safe(step.fixture, &problem) && task(&step, context, &problem);
     /* A bench that another station is using is that station's to switch. */
-    bool safe = began ? make_safe_after_task(station, &still_live)
-                      : (!connected && port_error_is_in_use(problem)) || fixture_make_safe(step.fixture, &still_live);
+    bool safe = connected ? make_safe_after_task(station, &still_live)
+                          : port_error_is_in_use(problem) || fixture_make_safe(step.fixture, &still_live);
 
     if (problem != NULL)
         g_propagate_error(error, problem);

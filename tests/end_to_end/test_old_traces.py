@@ -33,7 +33,8 @@ class OldTraces(StationTest):
         self.assert_shown_as_recorded(self.replay(RELEASED.replace("|[cells]", "|[gone]")), "ship.current = 50.000595")
 
     def test_trace_of_a_station_that_died_says_so(self):
-        self.assert_shown_as_recorded(self.replay(RELEASED[:len(RELEASED) // 2].replace('"outcome"', '"other"')), "never ended")
+        half = RELEASED[:len(RELEASED) // 2].replace('"outcome"', '"other"')
+        self.assert_shown_as_recorded(self.replay(half), "never ended")
 
     def test_trace_of_another_release_that_sent_the_same_is_replayed(self):
         text = self.run_virtual("--only", "power_up").trace.read_text()

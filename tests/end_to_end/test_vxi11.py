@@ -22,7 +22,7 @@ class Vxi11(StationTest):
                 self.assert_status(self.run_on_vxi11("--fault", fault), 0)
 
     def test_source_whose_link_breaks_is_switched_off_when_it_takes_a_client_again(self):
-        for fault in ("reset:cells@5", "unplug:cells@9"):
+        for fault in ("reset:cells", "unplug:cells@#120"):
             outcome = self.run_on_vxi11("--fault", fault, sets=["link.refuse_s=5"])
             self.assert_status(outcome, 3)
             self.assertRegex(outcome.text, r"(?s)DANGER: cells may still be LIVE.*now confirmed off")

@@ -150,6 +150,22 @@ static void a_run_waits_for_an_instrument_that_still_refuses_from_before(void **
     assert_string_equal(trial.alarms->str, "");
 }
 
+static void cells_that_were_left_on_go_off_though_their_link_breaks_before_the_first_step(void **state)
+{
+    unsigned struck_too_early = 0;
+
+    for (unsigned message = 1; message <= 8; message++) {
+        g_autofree char *faults = g_strdup_printf("left-on reset:cells@#%u", message);
+        g_auto(Trial) trial = {0};
+
+        run(&trial, "bq76925-6s", "line", faults, "link.cells.refuse_s=5");
+        assert_false(is_live(&trial));
+        assert_null(record_fact(trial.record, RUN_FACT_STILL_LIVE));
+        struck_too_early += trial.record->verdict == VERDICT_PASS;
+    }
+    assert_in_range(struck_too_early, 1, 7);
+}
+
 static void a_store_that_stalls_after_any_step_finds_the_board_off_and_costs_it_no_pass(void **state)
 {
     static const char *const PAIRS[][2] = {{"tida-010074", "line"}, {"tida-00449", "lab"}, {"bq76925-6s", "line"}};
@@ -175,6 +191,7 @@ int main(void)
         cmocka_unit_test(a_stop_after_the_alarm_ends_the_trying),
         cmocka_unit_test(a_source_that_takes_its_commands_in_silence_is_left_to_the_guardian),
         cmocka_unit_test(a_run_waits_for_an_instrument_that_still_refuses_from_before),
+        cmocka_unit_test(cells_that_were_left_on_go_off_though_their_link_breaks_before_the_first_step),
         cmocka_unit_test(a_store_that_stalls_after_any_step_finds_the_board_off_and_costs_it_no_pass),
     };
 

@@ -57,7 +57,8 @@ class Images(FlashingTest):
                                 (b"@FFFE\n00 80\n", "cut short"), (b"@FFFE\n00 8\nq\n", "line 2: this is no line"),
                                 (b"@FFFE\n0080\nq\n", "no line of TI-TXT"), (b"@8000\n00\nq\n", "no reset vector"),
                                 (b"@FF80\n55 55\n@FFFE\n00 80\nq\n", "holds the signatures"),
-                                (b"@FFFE\n00 80 00\nq\n", "0x10000, outside"), (b"@FFFE\n00 80\nq\n00\n", "more after")):
+                                (b"@FFFE\n00 80 00\nq\n", "0x10000, outside"),
+                                (b"@FFFE\n00 80\nq\n00\n", "more after")):
             with self.subTest(words):
                 self.assert_says(self.load(contents), 2, words)
 

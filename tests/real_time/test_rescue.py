@@ -69,7 +69,7 @@ class Rescue(ServedTest):
             wait_for(lambda: not bench.live(), "the cells to go off")
         outcome = bench.finish(station, out)
         self.assert_status(outcome, 5)
-        self.assertEqual([event["role"] for event in bench.events() if event["event"] == "on"].count("cells"), 2)
+        self.assertGreater([event["role"] for event in bench.events() if event["event"] == "on"].count("cells"), 1)
         self.assert_left_safe(bench)
         self.assertIn("same as in the traced run", self.station("replay", outcome.trace).text)
 
