@@ -1,6 +1,8 @@
 /* Start-up, flags, FETs and readings. */
 #include "drivers/board/bq769x0_registers.h"
 
+#include <math.h>
+
 #include "common/uncertainty.h"
 
 #define BASE_GAIN_UV 365
@@ -12,6 +14,7 @@
 /* The first conversion after boot takes 400 ms. */
 #define COUNTER_PATIENCE_S 1.0
 #define COUNTER_CLEARS 4
+#define MOST_FRAMES_TIMED 10
 
 Bq769x0Variant bq769x0_variant(unsigned suffix)
 {
@@ -205,12 +208,15 @@ bool bq769x0_read_cells(Bq769x0 *afe, double *volts, GError **error)
 }
 
 /* Proved, since a flag that stayed set would pass an old conversion off as a new one. */
-static bool clear_counter_flag(Bq769x0 *afe, GError **error)
+static bool clear_counter_flag(Bq769x0 *afe, double *cleared_s, GError **error)
 {
     for (int i = 0; i < COUNTER_CLEARS; i++) {
         unsigned flags;
 
-        if (!bq769x0_clear_flags(afe, BQ769X0_CC_READY, error) || !bq769x0_read_flags(afe, &flags, error))
+        if (!bq769x0_clear_flags(afe, BQ769X0_CC_READY, error))
+            return false;
+        *cleared_s = clock_now(i2c_clock(afe->i2c));
+        if (!bq769x0_read_flags(afe, &flags, error))
             return false;
         if (!(flags & BQ769X0_CC_READY))
             return true;
@@ -218,12 +224,18 @@ static bool clear_counter_flag(Bq769x0 *afe, GError **error)
     return bms_fail(error, BMS_ERROR_BOARD, "%s ignores writes: CC_READY cannot be cleared", afe->name);
 }
 
-static bool await_conversion(Bq769x0 *afe, Reading *ended_s, GError **error)
+typedef struct {
+    double cleared_s; /* no conversion that ended after this was missed */
+    double after_s;   /* it ended between this and the next */
+    double before_s;
+} Conversion;
+
+static bool await_conversion(Bq769x0 *afe, Conversion *conversion, GError **error)
 {
     Clock *clock = i2c_clock(afe->i2c);
-    double clear_s = clock_now(clock);
 
-    if (!clear_counter_flag(afe, error))
+    conversion->after_s = clock_now(clock);
+    if (!clear_counter_flag(afe, &conversion->cleared_s, error))
         return false;
 
     double deadline_s = clock_now(clock) + COUNTER_PATIENCE_S;
@@ -233,36 +245,60 @@ static bool await_conversion(Bq769x0 *afe, Reading *ended_s, GError **error)
 
         if (!bq769x0_read_flags(afe, &flags, error))
             return false;
-        *ended_s = reading_between((Reading){clear_s, 0}, (Reading){clock_now(clock), 0});
+        conversion->before_s = clock_now(clock);
         if (flags & BQ769X0_CC_READY)
             return true;
-        clear_s = asked_s;
+        conversion->after_s = asked_s;
         if (asked_s > deadline_s)
             return bms_fail(error, BMS_ERROR_BOARD, "%s: the coulomb counter finishes no conversion", afe->name);
     }
     return false;
 }
 
-bool bq769x0_time_frame(Bq769x0 *afe, Reading *frame_s, GError **error)
+static Reading end_of(const Conversion *conversion)
 {
-    Reading began_s;
-    Reading ended_s;
+    return reading_between((Reading){conversion->after_s, 0}, (Reading){conversion->before_s, 0});
+}
 
-    if (!await_conversion(afe, &began_s, error) || !await_conversion(afe, &ended_s, error))
+bool bq769x0_time_frame(Bq769x0 *afe, double wanted_uncertainty_s, Reading *frame_s, GError **error)
+{
+    Conversion first;
+    unsigned frames = 0;
+
+    *frame_s = (Reading){0, INFINITY};
+    if (!await_conversion(afe, &first, error))
         return false;
-    *frame_s = reading_difference(ended_s, began_s);
+
+    Conversion last = first;
+    for (unsigned tries = 0; tries < MOST_FRAMES_TIMED && frame_s->uncertainty > wanted_uncertainty_s; tries++) {
+        double former_s = last.after_s;
+
+        if (!await_conversion(afe, &last, error))
+            return false;
+        /* A flag that was cleared this late may have hidden a conversion: the count starts again. */
+        if (last.cleared_s - former_s > BQ769X0_FRAME_S / 2) {
+            first = last;
+            frames = 0;
+            continue;
+        }
+
+        Reading span_s = reading_difference(end_of(&last), end_of(&first));
+        frames++;
+        if (span_s.uncertainty / frames < frame_s->uncertainty)
+            *frame_s = (Reading){span_s.value / frames, span_s.uncertainty / frames};
+    }
     return true;
 }
 
 bool bq769x0_await_sense(Bq769x0 *afe, double since_s, double *volts, GError **error)
 {
-    Reading ended_s;
+    Conversion conversion;
     uint8_t code[2];
 
     /* One that ends sooner than this may have begun too early. */
     if (!change_control(afe, CC_EN, CC_EN, error) ||
         !clock_sleep_until(i2c_clock(afe->i2c), since_s + BQ769X0_FRAME_S * (1 + BQ769X0_TIME_TOLERANCE), error) ||
-        !await_conversion(afe, &ended_s, error) || !bq769x0_read(afe, CC_HI, code, 2, error))
+        !await_conversion(afe, &conversion, error) || !bq769x0_read(afe, CC_HI, code, 2, error))
         return false;
     *volts = (int16_t)(code[0] << 8 | code[1]) * BQ769X0_SENSE_COUNT_V;
     return true;

@@ -106,8 +106,9 @@ bool bq769x0_read_fets(Bq769x0 *afe, bool *charge, bool *discharge, GError **err
 /* The last finished conversion of each cell in use. Soon after bq769x0_start(), waits for the first. */
 bool bq769x0_read_cells(Bq769x0 *afe, double *volts, GError **error);
 
-/* Times one frame, from the end of a conversion of the coulomb counter to that of the next. CC_READY stays set. */
-bool bq769x0_time_frame(Bq769x0 *afe, Reading *frame_s, GError **error);
+/* Times a frame by the ends of the coulomb counter's conversions: over as many as the wanted uncertainty takes, up to
+ * ten. On a link too slow to count them, the uncertainty is infinite. CC_READY stays set. */
+bool bq769x0_time_frame(Bq769x0 *afe, double wanted_uncertainty_s, Reading *frame_s, GError **error);
 
 /* Waits until the coulomb counter has finished a conversion that began after `since_s`; positive is charge.
  * Turns the counter on if standby has turned it off. */

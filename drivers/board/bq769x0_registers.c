@@ -36,17 +36,28 @@ static bool strip_crcs(uint8_t address, const uint8_t *bytes, uint8_t *values, s
     return true;
 }
 
-static bool read_once(Bq769x0 *afe, I2cTries *tries, uint8_t first, uint8_t *values, size_t count, GError **error)
+typedef uint8_t Copy[MAX_REGISTERS];
+
+/* Reads the registers `copy_count` times over, in one USB round trip. */
+static bool read_copies(Bq769x0 *afe, I2cTries *tries, uint8_t first, size_t count, Copy *copies, size_t copy_count,
+                        GError **error)
 {
-    uint8_t bytes[2 * MAX_REGISTERS] = {0};
+    uint8_t bytes[I2C_MAX_TOGETHER][2 * MAX_REGISTERS] = {{0}};
+    I2cTransfer transfers[I2C_MAX_TOGETHER];
     bool crc = afe->variant.crc;
-    I2cTransfer transfer = {afe->variant.address, &first, 1, crc ? bytes : values, crc ? 2 * count : count, 0};
     I2cOutcome outcome;
 
+    for (size_t i = 0; i < I2C_MAX_TOGETHER; i++)
+        transfers[i] = (I2cTransfer){afe->variant.address, &first, 1, crc ? bytes[i] : copies[i],
+                                     .in_count = crc ? 2 * count : count};
     do {
-        if (!i2c_transfer(afe->i2c, &transfer, &outcome, error))
+        if (!i2c_transfer_together(afe->i2c, transfers, copy_count, &outcome, error))
             return false;
-        if (outcome == I2C_DONE && (!crc || strip_crcs(afe->variant.address, bytes, values, count))) {
+
+        bool intact = outcome == I2C_DONE;
+        for (size_t i = 0; intact && crc && i < copy_count; i++)
+            intact = strip_crcs(afe->variant.address, bytes[i], copies[i], count);
+        if (intact) {
             tries->answered = true;
             return true;
         }
@@ -87,15 +98,17 @@ static bool read_agreed(Bq769x0 *afe, uint8_t first, uint8_t *values, size_t cou
     size_t to = count;
 
     while (from < to) {
-        uint8_t latest[MAX_REGISTERS];
+        Copy latest[I2C_MAX_TOGETHER] = {{0}};
         unsigned needed = i2c_noisy(afe->i2c) ? 3 : 2;
+        size_t copies = pairs[from / 2].run == 0 && needed == 2 ? 2 : 1;
         bool explained = true;
 
-        if (!read_once(afe, &tries, (uint8_t)(first + from), latest + from, to - from, error))
+        if (!read_copies(afe, &tries, (uint8_t)(first + from), to - from, latest, copies, error))
             return false;
         for (size_t at = from; at < to; at += 2) {
-            if (pairs[at / 2].run < needed)
-                explained &= note_read(&pairs[at / 2], first + at, values + at, latest + at, MIN(2, count - at));
+            for (size_t i = 0; i < copies && pairs[at / 2].run < needed; i++)
+                explained &=
+                    note_read(&pairs[at / 2], first + at, values + at, latest[i] + at - from, MIN(2, count - at));
         }
         if (!explained && !i2c_retry(&tries, "reads that disagree", error))
             return false;
@@ -282,7 +295,7 @@ static bool answers_twice(I2c *i2c, uint8_t address, bool *answered, GError **er
     I2cOutcome outcome = I2C_DONE;
 
     for (int i = 0; i < 2 && outcome == I2C_DONE; i++) {
-        if (!i2c_transfer(i2c, &(I2cTransfer){address, &number, 1, &value, 1, 0}, &outcome, error))
+        if (!i2c_transfer(i2c, &(I2cTransfer){address, &number, 1, &value, .in_count = 1}, &outcome, error))
             return false;
     }
     *answered = outcome == I2C_DONE;

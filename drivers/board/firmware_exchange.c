@@ -6,6 +6,14 @@
 #define REPLY_PATIENCE_S 0.1
 #define MAILBOX_POLL_S 0.001
 #define SERIAL_BITS_PER_BYTE 10
+/* The MCU serves each byte of the mailbox by an interrupt. Around deep sleep it keeps interrupts off for 126 us. */
+#define SERVICE_S 70e-6
+#define UNHURRIED_SERVICE_S 250e-6
+
+static double service_s(const FirmwareLink *link)
+{
+    return link->unhurried ? UNHURRIED_SERVICE_S : SERVICE_S;
+}
 
 static uint8_t build_request(const FirmwareLink *link, const FirmwareExchange *exchange, uint8_t *frame)
 {
@@ -35,7 +43,8 @@ bool firmware_post(FirmwareLink *link, const FirmwareExchange *exchange, double 
                    GError **error)
 {
     uint8_t frame[PROTOCOL_MAX_FRAME];
-    I2cTransfer write = {PROTOCOL_MAILBOX_ADDRESS, frame, build_request(link, exchange, frame), .grant_s = busy_s};
+    I2cTransfer write = {PROTOCOL_MAILBOX_ADDRESS, frame, build_request(link, exchange, frame), .grant_s = busy_s,
+                         .service_s = service_s(link)};
 
     return i2c_transfer(link->i2c, &write, moved, error);
 }
@@ -45,7 +54,8 @@ bool firmware_collect(FirmwareLink *link, FirmwareExchange *exchange, double dea
 {
     Clock *clock = i2c_clock(link->i2c);
     uint8_t frame[PROTOCOL_MAX_FRAME] = {0};
-    I2cTransfer read = {PROTOCOL_MAILBOX_ADDRESS, .in = frame, .in_count = PROTOCOL_FRAME_BYTES(exchange->reply_limit)};
+    I2cTransfer read = {PROTOCOL_MAILBOX_ADDRESS, .in = frame, .in_count = PROTOCOL_FRAME_BYTES(exchange->reply_limit),
+                        .service_s = service_s(link)};
     I2cOutcome moved;
 
     for (;;) {
@@ -133,6 +143,7 @@ bool firmware_try(FirmwareLink *link, FirmwareExchange *exchange, FirmwareOutcom
 {
     bool standby = exchange->command == PROTOCOL_STANDBY;
 
+    link->unhurried |= standby;
     if (link->serial == NULL || link->serial_asleep) {
         if (!try_mailbox(link, exchange, outcome, error))
             return false;
@@ -144,6 +155,7 @@ bool firmware_try(FirmwareLink *link, FirmwareExchange *exchange, FirmwareOutcom
         link->serial_asleep = standby && exchange->result == PROTOCOL_OK;
     else if (standby)
         link->serial_asleep = true;
+    link->unhurried |= *outcome != FIRMWARE_REPLIED;
     return true;
 }
 

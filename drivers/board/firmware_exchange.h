@@ -14,6 +14,7 @@ struct FirmwareLink {
     char *name;
     uint8_t sequence;
     bool serial_asleep; /* standby switches the serial line's supply off: the next request goes by the mailbox */
+    bool unhurried; /* since standby or a failed try, and until it has been identified, it gets longer for each byte */
     uint8_t grants_ms[PROTOCOL_RUN_APPLICATION + 1]; /* by command: a longer one that this board has needed */
 };
 

@@ -172,6 +172,7 @@ bool firmware_begin_application(FirmwareLink *link, double duration_s, GError **
                         PROTOCOL_APPLICATION_MIN_MS, PROTOCOL_APPLICATION_MAX_MS);
     protocol_put_16(request, (uint16_t)duration_ms);
     link->sequence++;
+    link->unhurried = true;
     return firmware_post(link, &exchange, duration_s * FIRMWARE_CLOCK_MARGIN, &moved, error);
 }
 

@@ -150,6 +150,7 @@ bool firmware_identify(FirmwareLink *link, double deadline_s, FirmwareIdentity *
 
     link->sequence = 0;
     link->serial_asleep = false;
+    link->unhurried = true;
     memset(link->grants_ms, 0, sizeof link->grants_ms);
     if (link->serial != NULL && !port_clear(link->serial, error)) {
         g_prefix_error(error, "%s: ", link->name);
@@ -159,6 +160,7 @@ bool firmware_identify(FirmwareLink *link, double deadline_s, FirmwareIdentity *
         !check_length(link, &exchange, error))
         return false;
 
+    link->unhurried = false;
     *identity = (FirmwareIdentity){
         .protocol = exchange.reply[PROTOCOL_IDENTITY_AT_PROTOCOL],
         .protocol_supported = exchange.reply[PROTOCOL_IDENTITY_AT_PROTOCOL] == PROTOCOL_VERSION,

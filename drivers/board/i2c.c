@@ -1,10 +1,13 @@
 #include "drivers/board/i2c.h"
 
+#include <math.h>
+
 #include "drivers/board/mpsse.h"
 
 /* Beyond the time on the bus: USB, a loaded PC, and a target that stretches the clock. */
 #define REPLY_PATIENCE_S 0.5
 #define ADAPTER_TRIES 3
+#define ORDINARY_LATENCY_S 0.004
 
 /* Longer than an MCU stalls for a flash erase, or keeps the bus to end its balancing. */
 #define LINE_PATIENCE_S 0.1
@@ -20,6 +23,7 @@ struct I2c {
     char *name;
     I2cSetup setup;
     double granted_until_s;
+    double latency_s; /* the least seen */
     bool engine_lost;
     bool lines_in_doubt;
     unsigned losses; /* transfers in a row without a reply */
@@ -58,7 +62,8 @@ Clock *i2c_clock(const I2c *i2c)
 /* `reply` has room for MPSSE_MAX_REPLY bytes. After any failure the engine's state is unknown. */
 static bool run_script(I2c *i2c, MpsseScript *script, uint8_t *reply, GError **error)
 {
-    double deadline_s = clock_now(i2c_clock(i2c)) + script->duration_s + REPLY_PATIENCE_S;
+    double due_s = clock_now(i2c_clock(i2c)) + script->duration_s;
+    double deadline_s = due_s + REPLY_PATIENCE_S;
     size_t total = 0;
 
     mpsse_finish(script);
@@ -79,6 +84,7 @@ static bool run_script(I2c *i2c, MpsseScript *script, uint8_t *reply, GError **e
         return bms_fail(error, BMS_ERROR_BENCH,
                         "the MPSSE engine's reply is garbled; check the USB cable, and the model in the bench file");
     i2c->engine_lost = false;
+    i2c->latency_s = fmin(i2c->latency_s, clock_now(i2c_clock(i2c)) - due_s);
     return true;
 }
 
@@ -119,6 +125,7 @@ bool i2c_start(I2c *i2c, GError **error)
     i2c->lines_in_doubt = false;
     i2c->losses = 0;
     i2c->cures = 0;
+    i2c->latency_s = INFINITY;
     return run_unclocked(i2c, mpsse_sample_lines, reply, error);
 }
 
@@ -191,19 +198,21 @@ static bool has_write_part(const I2cTransfer *transfer)
 static void spell(MpsseScript *script, const I2cTransfer *transfer)
 {
     mpsse_sample_lines(script);
+    mpsse_pace_bytes(script, transfer->service_s);
     mpsse_start(script);
     if (has_write_part(transfer)) {
-        mpsse_write_byte(script, (uint8_t)(transfer->address << 1));
+        mpsse_write_byte(script, (uint8_t)(transfer->address << 1), 0);
         for (size_t i = 0; i < transfer->out_count; i++)
-            mpsse_write_byte(script, transfer->out[i]);
+            mpsse_write_byte(script, transfer->out[i], 0);
         if (transfer->in_count > 0)
             mpsse_restart(script);
     }
     if (transfer->in_count > 0)
-        mpsse_write_byte(script, (uint8_t)(transfer->address << 1 | 1));
+        mpsse_write_byte(script, (uint8_t)(transfer->address << 1 | 1), transfer->service_s);
     for (size_t i = 0; i < transfer->in_count; i++)
         mpsse_read_byte(script, i + 1 == transfer->in_count);
     mpsse_stop(script);
+    mpsse_pace_bytes(script, 0);
 }
 
 static I2cOutcome interpret(I2c *i2c, const I2cTransfer *transfer, const uint8_t *reply)
@@ -223,24 +232,36 @@ static I2cOutcome interpret(I2c *i2c, const I2cTransfer *transfer, const uint8_t
     return I2C_DONE;
 }
 
-bool i2c_transfer(I2c *i2c, const I2cTransfer *transfer, I2cOutcome *outcome, GError **error)
+bool i2c_transfer_together(I2c *i2c, const I2cTransfer *transfers, size_t count, I2cOutcome *outcome, GError **error)
 {
     g_auto(MpsseScript) script = mpsse_script(&i2c->setup);
     g_autoptr(GError) cause = NULL;
     uint8_t reply[MPSSE_MAX_REPLY] = {0};
+    size_t starts[I2C_MAX_TOGETHER] = {0};
 
-    g_assert(transfer->out_count <= I2C_MAX_BYTES && transfer->in_count <= I2C_MAX_BYTES);
+    g_assert(count >= 1 && count <= I2C_MAX_TOGETHER);
     if (!prepare(i2c, error))
         return false;
-    spell(&script, transfer);
+    for (size_t i = 0; i < count; i++) {
+        g_assert(transfers[i].out_count + transfers[i].in_count <= 2 * I2C_MAX_BYTES / count);
+        starts[i] = script.reply_count;
+        spell(&script, &transfers[i]);
+    }
 
     bool replied = run_script(i2c, &script, reply, &cause);
-    i2c->granted_until_s = clock_now(i2c_clock(i2c)) + transfer->grant_s;
+    i2c->granted_until_s = clock_now(i2c_clock(i2c)) + transfers[count - 1].grant_s;
     i2c->losses = replied ? 0 : i2c->losses + 1;
     if (!replied && (i2c->losses >= ADAPTER_TRIES || bms_error_is(cause, BMS_ERROR_ABORTED)))
         return give_up(i2c, &cause, error);
-    *outcome = replied ? interpret(i2c, transfer, reply) : I2C_DISTURBED;
+    *outcome = replied ? I2C_DONE : I2C_DISTURBED;
+    for (size_t i = 0; i < count && *outcome == I2C_DONE; i++)
+        *outcome = interpret(i2c, &transfers[i], reply + starts[i]);
     return true;
+}
+
+bool i2c_transfer(I2c *i2c, const I2cTransfer *transfer, I2cOutcome *outcome, GError **error)
+{
+    return i2c_transfer_together(i2c, transfer, 1, outcome, error);
 }
 
 bool i2c_probe(I2c *i2c, uint8_t address, bool *acknowledged, GError **error)
@@ -301,6 +322,11 @@ bool i2c_noisy(const I2c *i2c)
 BmsError i2c_blame(const I2c *i2c)
 {
     return i2c_noisy(i2c) ? BMS_ERROR_BENCH : BMS_ERROR_BOARD;
+}
+
+double i2c_slowness_s(const I2c *i2c)
+{
+    return isfinite(i2c->latency_s) && i2c->latency_s > ORDINARY_LATENCY_S ? i2c->latency_s : 0;
 }
 
 unsigned i2c_retry_count(const I2c *i2c)

@@ -34,6 +34,10 @@ bool i2c_probe(I2c *i2c, uint8_t address, bool *acknowledged, GError **error);
 /* How many transfers have been repeated since i2c_new(), by any driver on this bus. */
 unsigned i2c_retry_count(const I2c *i2c);
 
+/* What USB has added to its quickest exchange since i2c_start(), if that is more than the 3 ms of an ordinary isolator;
+ * otherwise 0. */
+double i2c_slowness_s(const I2c *i2c);
+
 /* The rest is for the drivers of the chips on the bus. */
 
 Clock *i2c_clock(const I2c *i2c);
@@ -48,6 +52,9 @@ typedef struct {
     uint8_t *in;
     size_t in_count;
     double grant_s; /* for this long afterwards the bus is another master's, whatever the outcome */
+    /* The target needs up to this long to serve a byte, and is given it. Hurried, it would hold SCL; and an FT232H that
+     * waits for the clock may still sample SDA at its own edge (pyftdi issues 271 and 373). */
+    double service_s;
 } I2cTransfer;
 
 typedef enum {
@@ -60,6 +67,11 @@ typedef enum {
 /* One try, in one USB round trip. So every byte is clocked even after a NACK, and whatever the outcome, the target
  * may have taken the write. Fails only when another try would be useless. */
 bool i2c_transfer(I2c *i2c, const I2cTransfer *transfer, I2cOutcome *outcome, GError **error);
+
+/* The same for up to I2C_MAX_TOGETHER short transfers, with no grant between them. `outcome` is the first that is not
+ * I2C_DONE. */
+#define I2C_MAX_TOGETHER 2
+bool i2c_transfer_together(I2c *i2c, const I2cTransfer *transfers, size_t count, I2cOutcome *outcome, GError **error);
 
 /* Why a try failed, for a message. After I2C_DONE that can only be a damaged reply. */
 const char *i2c_outcome_text(I2cOutcome outcome);

@@ -1,5 +1,6 @@
 #include "drivers/board/mpsse.h"
 
+#include <math.h>
 #include <string.h>
 
 enum {
@@ -56,7 +57,8 @@ static unsigned clock_steps(const I2cSetup *setup)
 
 MpsseScript mpsse_script(const I2cSetup *setup)
 {
-    return (MpsseScript){.setup = setup, .commands = g_byte_array_sized_new(USUAL_SCRIPT_BYTES)};
+    return (MpsseScript){
+        .setup = setup, .commands = g_byte_array_sized_new(USUAL_SCRIPT_BYTES), .steps = clock_steps(setup)};
 }
 
 void mpsse_script_clear(MpsseScript *script)
@@ -101,12 +103,29 @@ void mpsse_hold(MpsseScript *script, bool scl, bool sda)
     hold_pins(script);
 }
 
+static void set_divisor(MpsseScript *script, unsigned steps)
+{
+    ADD(script, SET_DIVISOR, (uint8_t)(steps - 1), (uint8_t)((steps - 1) >> 8));
+    script->steps = steps;
+}
+
+static void slow_clock_to(MpsseScript *script, double period_s)
+{
+    unsigned steps = (unsigned)CLAMP(round(period_s * STEP_HZ), clock_steps(script->setup), MAX_STEPS);
+
+    if (steps != script->steps)
+        set_divisor(script, steps);
+}
+
+void mpsse_pace_bytes(MpsseScript *script, double byte_s)
+{
+    slow_clock_to(script, byte_s / 9);
+}
+
 void mpsse_configure(MpsseScript *script)
 {
-    unsigned divisor = clock_steps(script->setup) - 1;
-
     ADD(script, BASE_60_MHZ, script->setup->stretching ? ADAPTIVE_ON : ADAPTIVE_OFF, THREE_PHASE_ON, LOOPBACK_OFF);
-    ADD(script, SET_DIVISOR, (uint8_t)divisor, (uint8_t)(divisor >> 8));
+    set_divisor(script, clock_steps(script->setup));
     if (script->setup->open_drain)
         ADD(script, OPEN_DRAIN, PIN_SCL | PIN_SDA_OUT | PIN_SDA_IN, 0);
     release(script);
@@ -154,7 +173,7 @@ void mpsse_stop(MpsseScript *script)
 static void count_byte(MpsseScript *script)
 {
     script->reply_count++;
-    script->duration_s += 9 * clock_steps(script->setup) / STEP_HZ;
+    script->duration_s += 9 * script->steps / STEP_HZ;
 }
 
 static void take_sda(MpsseScript *script)
@@ -163,12 +182,18 @@ static void take_sda(MpsseScript *script)
         set_lines(script, false, false);
 }
 
-void mpsse_write_byte(MpsseScript *script, uint8_t byte)
+void mpsse_write_byte(MpsseScript *script, uint8_t byte, double wait_s)
 {
+    double period_s = script->steps / STEP_HZ;
+
     take_sda(script);
     ADD(script, BYTES_OUT, 0, 0, byte);
     set_lines(script, false, true);
+    /* A bit begins with a third of its period at SCL low. */
+    slow_clock_to(script, fmax(period_s, 3 * wait_s));
     ADD(script, BITS_IN, 0);
+    slow_clock_to(script, period_s);
+    script->duration_s += 3 * wait_s;
     count_byte(script);
 }
 

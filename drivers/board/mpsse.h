@@ -13,6 +13,7 @@ typedef struct {
     GByteArray *commands;
     size_t reply_count;
     double duration_s; /* on the bus, without stretching */
+    unsigned steps;    /* of the clock's period, as the divisor now stands */
 } MpsseScript;
 
 MpsseScript mpsse_script(const I2cSetup *setup);
@@ -30,13 +31,16 @@ bool mpsse_sda_high(uint8_t pins);
 /* Holds the lines at these levels for a set-up or hold time. Does not wait for a stretched clock. */
 void mpsse_hold(MpsseScript *script, bool scl, bool sda);
 
+/* From now on a byte lasts at least this long; 0 for as fast as the setup allows. */
+void mpsse_pace_bytes(MpsseScript *script, double byte_s);
+
 /* From an idle bus; and after a byte. */
 void mpsse_start(MpsseScript *script);
 void mpsse_restart(MpsseScript *script);
 void mpsse_stop(MpsseScript *script);
 
-/* Replies with one byte, for mpsse_acknowledged(). */
-void mpsse_write_byte(MpsseScript *script, uint8_t byte);
+/* Replies with one byte, for mpsse_acknowledged(). SCL stays low for at least `wait_s` before that bit. */
+void mpsse_write_byte(MpsseScript *script, uint8_t byte, double wait_s);
 bool mpsse_acknowledged(uint8_t reply);
 /* Replies with the byte. */
 void mpsse_read_byte(MpsseScript *script, bool last);

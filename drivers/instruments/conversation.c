@@ -1,4 +1,4 @@
-#include "drivers/instruments/conversation.h"
+#include "drivers/instruments/conversation_private.h"
 
 #include <math.h>
 #include <string.h>
@@ -6,9 +6,21 @@
 #include "drivers/instruments/reply.h"
 #include "drivers/instruments/resync.h"
 
-#define MAX_QUEUED_ERRORS 64
-/* IEEE 488.2: device, execution and command error. Query errors come from resynchronising, and harm nothing. */
-#define EVENT_STATUS_ERRORS 0x38
+/* With this much patience a shutdown is no first attempt, and can afford to pause between its lines. */
+#define UNHURRIED_PATIENCE_S 1.0
+
+static bool resynchronise(Instrument *instrument, bool take_control, char **identity, GError **error)
+{
+    bool was_unhurried = instrument->unhurried;
+    bool stray;
+
+    instrument->unhurried = true;
+    bool done = resync_clear(instrument, error) && (!take_control || resync_take_control(instrument, error)) &&
+                resync_identify(instrument, WIRE_RESYNC_TIMEOUT_S, identity, error) &&
+                wire_find_stray_line(instrument, &stray, error);
+    instrument->unhurried = was_unhurried;
+    return done;
+}
 
 static bool get_in_step(Instrument *instrument, GError **error)
 {
@@ -16,9 +28,12 @@ static bool get_in_step(Instrument *instrument, GError **error)
 
     if (instrument->memory.in_step && !wire_find_stray_line(instrument, &stray, error))
         return false;
-    if (instrument->memory.in_step && !stray)
-        return true;
-    return resync_clear(instrument, error) && resync_identify(instrument, WIRE_RESYNC_TIMEOUT_S, NULL, error);
+    return (instrument->memory.in_step && !stray) || resynchronise(instrument, true, NULL, error);
+}
+
+bool conversation_send(Instrument *instrument, const char *commands, GError **error)
+{
+    return get_in_step(instrument, error) && wire_send(instrument, commands, error);
 }
 
 /* What follows the query's name and a space; "" if the reply starts otherwise. */
@@ -31,101 +46,138 @@ static const char *after_header(const char *reply, const char *query)
     return reply + length + strspn(reply + length, " ");
 }
 
-static bool read_reply(Instrument *instrument, const Exchange *exchange, Wait *wait, GError **error)
+static Wait wait_for(const Instrument *instrument, const Exchange *exchange, const char *query, unsigned lines_ahead)
 {
-    g_autofree char *reply = NULL;
+    Wait wait = wire_wait(instrument, query, WIRE_TIMEOUT_S + exchange->extra_s + lines_ahead * WIRE_LINE_S);
 
-    do {
-        g_free(reply);
-        reply = wire_read_line(instrument, wait, error);
-        if (reply == NULL)
-            return false;
-    } while (instrument->memory.identities_owed > 0 && model_has_identity(instrument->model, reply));
-
-    bool headers = instrument_language(instrument)->reply_headers;
-
-    if (exchange->accept(headers ? after_header(reply, exchange->query) : reply, exchange->result))
-        return true;
-    return instrument_fail(instrument, error, BMS_ERROR_BENCH, "answers %s with \"%.120s\", not with %s",
-                           exchange->query, reply, exchange->expected);
+    wait.expected_bytes += exchange->extra_bytes;
+    return wait;
 }
 
-static bool attempt(Instrument *instrument, const Exchange *exchange, const char *commands, GError **error)
+static bool append_reply(Instrument *instrument, Wait *wait, GString *replies, GError **error)
+{
+    const Memory *memory = &instrument->memory;
+    g_autofree char *line = NULL;
+
+    do {
+        g_free(line);
+        line = wire_read_line(instrument, wait, error);
+        if (line == NULL)
+            return false;
+    } while (memory->identities_owed > 0 && model_has_identity(instrument->model, line));
+
+    const char *reply = instrument_language(instrument)->reply_headers ? after_header(line, wait->query) : line;
+
+    if (replies->len == 0)
+        g_string_append(replies, *reply != '\0' ? reply : "?");
+    else
+        g_string_append_printf(replies, ",%s", reply + (*reply != '\0' && *reply == memory->trailer));
+    return true;
+}
+
+/* On a stream all queries go before any reply is read, so that the link's latency is paid once. */
+static bool ask(Instrument *instrument, const Exchange *exchange, GError **error)
+{
+    g_auto(GStrv) queries = g_strsplit(exchange->query, "|", -1);
+    g_autoptr(GString) replies = g_string_new(NULL);
+    unsigned lines_ahead = instrument->memory.lines_unanswered;
+    bool together = wire_is_stream(instrument);
+    size_t count = 0;
+
+    if (together && !wire_send(instrument, exchange->query, error))
+        return false;
+    for (; queries[count] != NULL; count++) {
+        if (!together && !wire_send(instrument, queries[count], error))
+            return false;
+
+        Wait wait = wait_for(instrument, exchange, queries[count], count == 0 ? lines_ahead : 0);
+        if (!append_reply(instrument, &wait, replies, error))
+            return false;
+        if (queries[1] == NULL || (count == 0 && instrument->pause_s == 0 && !instrument->unhurried))
+            wire_time_reply(instrument, &wait);
+        if (queries[1] != NULL)
+            instrument->limit_s = fmax(instrument->limit_s, instrument_now(instrument) + instrument->patience_s);
+    }
+    return exchange->accept(replies->str, exchange->result) ||
+           instrument_fail(instrument, error, BMS_ERROR_BENCH, "answers %s%s%s with \"%.160s\", not with %s",
+                           queries[0], count > 1 ? " to " : "", count > 1 ? queries[count - 1] : "", replies->str,
+                           exchange->expected);
+}
+
+static bool ask_for_block(Instrument *instrument, const Exchange *exchange, GError **error)
+{
+    unsigned lines_ahead = instrument->memory.lines_unanswered;
+
+    if (!wire_send(instrument, exchange->query, error))
+        return false;
+
+    Wait wait = wait_for(instrument, exchange, exchange->query, lines_ahead);
+    *exchange->block = wire_read_block(instrument, &wait, error);
+    return *exchange->block != NULL;
+}
+
+bool conversation_attempt(Instrument *instrument, const Exchange *exchange, const char *commands, GError **error)
 {
     Memory *memory = &instrument->memory;
 
+    /* Two attempts may follow each other directly. */
+    if (memory->trailer != '\0')
+        g_string_truncate(instrument->inbox, 0);
     memory->in_step = false;
     memory->identities_ahead = memory->identities_owed;
-    if (!wire_send(instrument, commands, error) || !wire_send(instrument, exchange->query, error))
-        return false;
-
-    Wait wait = wire_wait(instrument, exchange->query, WIRE_TIMEOUT_S + exchange->extra_s);
-
-    wait.expected_bytes += exchange->extra_bytes;
-    if (exchange->block != NULL)
-        *exchange->block = wire_read_block(instrument, &wait, error);
-    if (exchange->block != NULL ? *exchange->block == NULL : !read_reply(instrument, exchange, &wait, error))
+    if (!wire_send(instrument, commands, error) ||
+        !(exchange->block != NULL ? ask_for_block : ask)(instrument, exchange, error))
         return false;
     memory->in_step = true;
-    memory->identities_owed = memory->identities_ahead = 0;
+    memory->identities_owed = memory->identities_ahead = memory->lines_unanswered = 0;
     g_ptr_array_set_size(instrument->echoes, 0);
     return true;
 }
 
-typedef struct {
-    int code;
-    char text[160];
-} LoggedError;
-
-static bool accept_logged_error(const char *reply, void *result)
+static bool has_time(const Instrument *instrument)
 {
-    LoggedError *logged = result;
-
-    g_strlcpy(logged->text, reply, sizeof logged->text);
-    return !g_ascii_isalpha(*reply) && reply_code(reply, &logged->code);
+    return !instrument->link_failed && instrument_now(instrument) < instrument->limit_s;
 }
 
-static Exchange error_exchange(const char *commands, const char *query, LoggedError *logged)
+/* Tells whether it is haste that loses the reply. */
+static bool answers_unhurried(Instrument *instrument, const Exchange *exchange, GError **error)
 {
-    return (Exchange){
-        .commands = commands, .query = query, .accept = accept_logged_error, .result = logged, .expected = "a code"};
-}
+    bool was_unhurried = instrument->unhurried;
 
-static bool is_fault(const ErrorTable *errors, int code)
-{
-    if (errors->style == ERRORS_REGISTER)
-        return (code & EVENT_STATUS_ERRORS) != 0;
-    /* SCPI's query errors. */
-    return code != 0 && (code > -400 || code <= -500);
+    instrument->unhurried = true;
+    bool answered = conversation_attempt(instrument, exchange, exchange->commands, error);
+    instrument->unhurried = was_unhurried;
+    return answered;
 }
 
 /* Adds the instrument's own account to the message. Returns false only after a stop or a broken link. */
-static bool add_reason(Instrument *instrument, GError *problem, GError **error)
+static bool add_reason(Instrument *instrument, const Exchange *exchange, GError *problem, GError **error)
 {
     const ErrorTable *errors = &instrument_language(instrument)->errors;
+    bool maybe_hurried = bms_error_is(problem, BMS_ERROR_TIMEOUT) && !exchange->commands_once &&
+                         exchange->block == NULL && exchange->commands != NULL;
     g_autoptr(GError) further = NULL;
+    g_autofree char *reason = NULL;
     LoggedError logged = {0};
-    Exchange exchange = error_exchange(NULL, errors->query, &logged);
 
-    if (errors->style == ERRORS_NONE || instrument_now(instrument) >= instrument->limit_s)
+    if (!has_time(instrument) || (errors->style == ERRORS_NONE && !maybe_hurried))
         return true;
-    bool answered = get_in_step(instrument, &further);
-    for (unsigned i = 0; answered && i < MAX_QUEUED_ERRORS && !is_fault(errors, logged.code); i++)
-        answered = attempt(instrument, &exchange, NULL, &further) && logged.code != 0;
-    if (answered) {
+    if (resynchronise(instrument, false, NULL, &further) && error_log_read(instrument, &logged, &further)) {
+        if (logged.code != 0)
+            reason = g_strdup_printf("%s gives %s", errors->query, logged.text);
+        else if (maybe_hurried && answers_unhurried(instrument, exchange, &further))
+            reason = g_strdup_printf("it does answer when its lines are %s ms apart: give pause_ms in [%s]",
+                                     number_text(WIRE_UNHURRIED_S * 1e3).text, instrument->role);
+    }
+    if (reason != NULL) {
         g_autofree char *message = problem->message;
 
-        problem->message = g_strdup_printf("%s; %s gives %s", message, errors->query, logged.text);
+        problem->message = g_strdup_printf("%s; %s", message, reason);
     }
     if (!instrument->link_failed)
         return true;
     g_propagate_error(error, g_steal_pointer(&further));
     return false;
-}
-
-static bool may_try_again(const Instrument *instrument)
-{
-    return !instrument->one_try && !instrument->link_failed && instrument_now(instrument) < instrument->limit_s;
 }
 
 bool conversation_exchange(Instrument *instrument, const Exchange *exchange, GError **error)
@@ -135,12 +187,16 @@ bool conversation_exchange(Instrument *instrument, const Exchange *exchange, GEr
 
     if (!get_in_step(instrument, error))
         return false;
-    if (attempt(instrument, exchange, exchange->commands, &first))
+    if ((!exchange->reads_log || error_log_drop_own(instrument, &first)) &&
+        conversation_attempt(instrument, exchange, exchange->commands, &first))
         return true;
-    if (may_try_again(instrument) && get_in_step(instrument, &second)) {
-        if (attempt(instrument, exchange, exchange->commands_once ? NULL : exchange->commands, &second))
+    if (!instrument->one_try && has_time(instrument) && get_in_step(instrument, &second)) {
+        bool has_log_read = exchange->reads_log || (isinf(instrument->limit_s) && !exchange->commands_once);
+
+        if ((!has_log_read || error_log_drop_own(instrument, &second)) &&
+            conversation_attempt(instrument, exchange, exchange->commands_once ? NULL : exchange->commands, &second))
             return true;
-        if (!instrument->link_failed && !add_reason(instrument, first, error))
+        if (!instrument->link_failed && !add_reason(instrument, exchange, first, error))
             return false;
     }
     g_propagate_error(error,
@@ -210,71 +266,29 @@ bool conversation_confirm(Instrument *instrument, const char *commands, const ch
     return conversation_exchange(instrument, &exchange, error);
 }
 
-/* Sends the commands, and empties the instrument's log of errors. `fault` is the first that counts, or has code 0. */
-static bool take_errors(Instrument *instrument, const char *commands, LoggedError *fault, GError **error)
+/* Some instruments hang on a USBTMC clear, so there it is kept for one that does not answer without. */
+static bool meet_at_once(Instrument *instrument)
 {
-    const ErrorTable *errors = &instrument_language(instrument)->errors;
-
-    *fault = (LoggedError){0};
-    if (errors->style == ERRORS_NONE)
-        return get_in_step(instrument, error) && wire_send(instrument, commands, error);
-    for (unsigned i = 0; i < MAX_QUEUED_ERRORS; i++) {
-        LoggedError logged = {0};
-        Exchange exchange = error_exchange(i == 0 ? commands : NULL, errors->query, &logged);
-
-        if (!conversation_exchange(instrument, &exchange, error))
-            return false;
-        if (fault->code == 0 && is_fault(errors, logged.code))
-            *fault = logged;
-        if (logged.code == 0 || errors->style != ERRORS_QUEUE)
-            return true;
-    }
-    return instrument_fail(instrument, error, BMS_ERROR_BENCH, "keeps logging errors (%s); switch it off and on",
-                           fault->text);
-}
-
-bool conversation_command(Instrument *instrument, const char *commands, GError **error)
-{
-    const ErrorTable *errors = &instrument_language(instrument)->errors;
-    LoggedError fault;
-    Exchange detail = error_exchange(NULL, errors->detail_query, &fault);
-
-    if (!take_errors(instrument, commands, &fault, error))
-        return false;
-    if (fault.code == 0)
-        return true;
-    if (detail.query != NULL && !conversation_exchange(instrument, &detail, error))
-        return false;
-
-    const char *query = detail.query != NULL ? detail.query : errors->query;
-
-    if (commands == NULL)
-        return instrument_fail(instrument, error, BMS_ERROR_BENCH, "has logged an error: %s gives %s; see its manual",
-                               query, fault.text);
-    return instrument_fail(instrument, error, BMS_ERROR_BENCH,
-                           "reports an error after %s: %s gives %s; check the settings against its ratings", commands,
-                           query, fault.text);
-}
-
-static bool meet(Instrument *instrument, double timeout_s, GError **error)
-{
-    return resync_clear(instrument, error) && resync_identify(instrument, timeout_s, &instrument->identity, error);
+    return (instrument->port->link == PORT_LINK_USBTMC || resync_clear(instrument, NULL)) &&
+           resync_take_control(instrument, NULL) &&
+           resync_identify(instrument, WIRE_TIMEOUT_S, &instrument->identity, NULL);
 }
 
 bool conversation_start(Instrument *instrument, GError **error)
 {
     const InstrumentModel *model = instrument->model;
-    g_autoptr(GError) first = NULL;
     LoggedError old;
 
     /* Whoever spoke to it last may have been waiting for one. */
     instrument->memory.identities_owed = 1;
+    g_string_truncate(instrument->inbox, 0);
     /* The first attempt may only discover that the connection of the last run is gone. */
-    if (!meet(instrument, WIRE_TIMEOUT_S, &first) && !meet(instrument, WIRE_RESYNC_TIMEOUT_S, error))
+    if (!meet_at_once(instrument) && !resynchronise(instrument, true, &instrument->identity, error))
         return false;
     if (!wire_is_serial(instrument) && !model->remote_on_serial_only && !wire_send(instrument, model->remote, error))
         return false;
-    return take_errors(instrument, model->greeting, &old, error);
+    instrument->memory.empty_line_sent = false;
+    return error_log_take(instrument, model->greeting, &old, error);
 }
 
 bool conversation_catch_up(Instrument *instrument, GError **error)
@@ -285,10 +299,8 @@ bool conversation_catch_up(Instrument *instrument, GError **error)
 
 static bool send_and_confirm(Instrument *instrument, const char *commands, ConversationStep confirm, GError **error)
 {
-    const char *remote = wire_is_serial(instrument) ? instrument->model->remote : NULL;
-
-    return wire_end_line(instrument, error) && wire_send(instrument, remote, error) &&
-           wire_send(instrument, commands, error) && (confirm == NULL || confirm(instrument, error));
+    return resync_take_control(instrument, error) && wire_send(instrument, commands, error) &&
+           (confirm == NULL || confirm(instrument, error));
 }
 
 static bool shut_down(Instrument *instrument, const char *commands, ConversationStep confirm, GError **error)
@@ -314,8 +326,12 @@ bool conversation_shut_down(Instrument *instrument, const char *commands, Conver
     double former_limit_s = instrument->limit_s;
 
     instrument->limit_s = instrument_now(instrument) + patience_s;
+    instrument->patience_s = patience_s;
+    instrument->unhurried = patience_s >= UNHURRIED_PATIENCE_S;
     bool done = shut_down(instrument, commands, patience_s > 0 ? confirm : NULL, error);
     instrument->limit_s = former_limit_s;
+    instrument->patience_s = 0;
+    instrument->unhurried = false;
     clock_hold_stop(instrument->port->clock, was_held);
     return done;
 }

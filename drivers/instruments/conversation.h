@@ -3,13 +3,14 @@
 
 #include "drivers/instruments/wire.h"
 
-/* Commands, and one query after them. If the reply is late or `accept` refuses it, the instrument is brought back in
+/* Commands, and a query after them. If the reply is late or `accept` refuses it, the instrument is brought back in
  * step and the exchange is made once more; if that fails too, the instrument is asked why. A link that breaks is not
  * tried again: the instrument may have lost its settings. */
 typedef struct {
     const char *commands;
     bool commands_once; /* a second attempt sends the query alone */
-    const char *query;
+    const char *query;  /* or several, separated by `|`: `accept` then gets their replies, separated by commas */
+    bool reads_log;     /* it is the query for errors */
     double extra_s;     /* the time that it needs beyond WIRE_TIMEOUT_S */
     size_t extra_bytes; /* the length of a long reply */
     /* One of these two. */
@@ -30,6 +31,8 @@ bool conversation_ask_code(Instrument *instrument, const char *commands, const c
 bool conversation_confirm(Instrument *instrument, const char *commands, const char *query, const double *expected,
                           unsigned count, double tolerance, GError **error);
 
+/* Sends the commands, and waits for nothing. */
+bool conversation_send(Instrument *instrument, const char *commands, GError **error);
 /* Fails if the instrument has logged an error, by these commands or before. */
 bool conversation_command(Instrument *instrument, const char *commands, GError **error);
 

@@ -5,6 +5,10 @@
 
 #include "drivers/instruments/conversation.h"
 
+/* 30 ms on the way, and the instrument's own time. At 9600 baud a short exchange takes 40 ms more. */
+#define ORDINARY_REPLY_S 0.055
+#define ORDINARY_SERIAL_REPLY_S 0.085
+
 static bool check_errors(Instrument *instrument, GError **error)
 {
     return conversation_command(instrument, NULL, error);
@@ -24,6 +28,7 @@ Instrument *instrument_new(const InstrumentModel *model, Port *port, const Instr
         .channel_count = CLAMP(setup->channel_count, 1, INSTRUMENT_MAX_CHANNELS),
         .channels_given = setup->channel_count > 0,
         .mains_hz = setup->mains_hz,
+        .pause_s = setup->pause_s,
         .inbox = g_string_new(NULL),
         .echoes = g_ptr_array_new_with_free_func(g_free),
         .limit_s = INFINITY,
@@ -60,6 +65,13 @@ bool instrument_start(Instrument *instrument, GError **error)
 const char *instrument_identity(const Instrument *instrument)
 {
     return instrument->identity;
+}
+
+double instrument_slowness_s(const Instrument *instrument)
+{
+    double quickest_s = instrument->memory.quickest_s;
+
+    return quickest_s > (wire_is_serial(instrument) ? ORDINARY_SERIAL_REPLY_S : ORDINARY_REPLY_S) ? quickest_s : 0;
 }
 
 bool instrument_check(Instrument *instrument, GError **error)

@@ -40,6 +40,7 @@ typedef struct {
     const unsigned *channels;
     unsigned channel_count;
     double mains_hz;
+    double pause_s; /* the least time between two lines */
 } InstrumentSetup;
 
 typedef struct Instrument Instrument;
@@ -55,6 +56,10 @@ bool instrument_start(Instrument *instrument, GError **error);
 
 /* As the instrument gave it to instrument_start(); NULL before. */
 const char *instrument_identity(const Instrument *instrument);
+
+/* The time that its quickest reply since instrument_start() has taken, if that is more than an ordinary link and
+ * instrument explain; otherwise 0. */
+double instrument_slowness_s(const Instrument *instrument);
 
 /* Fails if the instrument does not answer, has logged an error, has tripped a protection, or has an output in
  * another state than the one last commanded. */

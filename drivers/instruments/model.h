@@ -121,7 +121,7 @@ typedef struct {
     bool (*select)(Instrument *unit, unsigned channel, GError **error); /* NULL if it cannot scan */
     bool (*deselect)(Instrument *unit, GError **error);
     bool (*set)(Instrument *unit, unsigned channel, bool energised, GError **error);
-    unsigned slot_step; /* the number by which SYST:CTYP? knows the first slot */
+    bool (*check_card)(const Instrument *unit, unsigned channel, bool scanned, GError **error); /* NULL without slots */
 } SwitchTable;
 
 typedef struct {

@@ -38,6 +38,13 @@ bool output_command(Instrument *instrument, unsigned channel, const char *templa
     return template == NULL || conversation_command(instrument, commands, error);
 }
 
+bool output_send(Instrument *instrument, unsigned channel, const char *template, double value, GError **error)
+{
+    g_autofree char *commands = for_channel(instrument, channel, template, value);
+
+    return conversation_send(instrument, commands, error);
+}
+
 bool output_set(Instrument *instrument, unsigned channel, const Setting *setting, double value, GError **error)
 {
     double rounded = template_round(value);

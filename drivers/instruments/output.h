@@ -5,6 +5,8 @@
 
 /* Sends a template to one channel, and checks the error status. Nothing is sent for NULL. */
 bool output_command(Instrument *instrument, unsigned channel, const char *template, double value, GError **error);
+/* The same, without the check. */
+bool output_send(Instrument *instrument, unsigned channel, const char *template, double value, GError **error);
 /* Sets one channel, and reads the setting back where the model can. */
 bool output_set(Instrument *instrument, unsigned channel, const Setting *setting, double value, GError **error);
 bool output_ask(Instrument *instrument, unsigned channel, const char *query, double *value, GError **error);

@@ -1,4 +1,5 @@
-/* The forms of reply that many instruments share. Each parser refuses anything else, an empty reply included. */
+/* The forms of reply that many instruments share, taken by their meaning: a sign, an exponent, the case of a word and
+ * the space around a field do not count. Each parser refuses anything else, an empty reply included. */
 #pragma once
 
 #include "common/error.h"
@@ -8,9 +9,11 @@
 
 /* Never takes an overload. */
 bool reply_number(const char *reply, double *value);
-/* Exactly `count` numbers, separated by commas. */
+/* Exactly `count` numbers or flags, separated by commas or semicolons. */
 bool reply_numbers(const char *reply, double *values, unsigned count);
-/* 1, ON or YES; 0, OFF or NO. */
+/* 1, ON, YES or TRUE; 0, OFF, NO or FALSE. */
 bool reply_flag(const char *reply, bool *flag);
 /* A whole number or a flag, which may be followed by a comma and anything. */
 bool reply_code(const char *reply, int *code);
+/* Whether it is this keyword, at any length from its capitals ("ENVelope") to the whole. It may be quoted. */
+bool reply_is(const char *reply, const char *keyword);

@@ -11,13 +11,14 @@ bool resync_clear(Instrument *instrument, GError **error)
     const InstrumentModel *model = instrument->model;
 
     instrument->memory.in_step = false;
-    if (!wire_clear(instrument, error))
-        return false;
-    if (!wire_is_serial(instrument))
-        return wire_end_line(instrument, error);
-    if (model->serial_clear != NULL && !wire_write(instrument, model->serial_clear, error))
-        return false;
-    return wire_end_line(instrument, error) && wire_send(instrument, model->remote, error);
+    return wire_clear(instrument, error) && (!wire_is_serial(instrument) || model->serial_clear == NULL ||
+                                             wire_write(instrument, model->serial_clear, error));
+}
+
+bool resync_take_control(Instrument *instrument, GError **error)
+{
+    return wire_end_line(instrument, error) &&
+           (!wire_is_serial(instrument) || wire_send(instrument, instrument->model->remote, error));
 }
 
 static const char *identity_query(const Instrument *instrument)
@@ -59,7 +60,8 @@ static char *read_identity(Instrument *instrument, Wait *wait, char **other, GEr
             return line;
         g_free(*other);
         *other = line;
-        wait->deadline_s = fmin(deadline_s, instrument_now(instrument) + ASK_AGAIN_S);
+        wait->deadline_s =
+            fmin(deadline_s, instrument_now(instrument) + fmax(ASK_AGAIN_S, 2 * instrument->memory.quickest_s));
     }
 }
 
@@ -111,6 +113,7 @@ bool resync_identify(Instrument *instrument, double timeout_s, char **identity, 
     }
     memory->language = model->other_language != NULL && g_str_has_prefix(line, "ID") ? model->other_language : model;
     memory->in_step = true;
+    memory->lines_unanswered = 0;
     /* A LeCroy puts a header first until it has been told not to. */
     if (identity != NULL)
         *identity = g_strdup(g_str_has_prefix(line, "*IDN ") ? line + strlen("*IDN ") : line);

@@ -7,8 +7,10 @@
 
 #include "drivers/instruments/wire.h"
 
-/* Clears the link, ends a half command and, on a serial line, takes remote control. */
+/* Clears the link. */
 bool resync_clear(Instrument *instrument, GError **error);
+/* Ends a half command and, on a serial line, takes remote control. */
+bool resync_take_control(Instrument *instrument, GError **error);
 
 /* Fails if the instrument is another model. Learns its language. `identity` may be NULL; the caller frees it. */
 bool resync_identify(Instrument *instrument, double timeout_s, char **identity, GError **error);

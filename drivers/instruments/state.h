@@ -6,12 +6,20 @@
 
 #define INSTRUMENT_MAX_CHANNELS 24
 #define INSTRUMENT_MAX_RELAYS 60
+#define INSTRUMENT_MAX_SLOTS 3
+#define INSTRUMENT_CARD_BYTES 16
 
 /* A number that was set; or, as zeroed, one that is unknown. */
 typedef struct {
     bool known;
     double value;
 } Known;
+
+/* An entry of an instrument's log of errors. */
+typedef struct {
+    int code;
+    char text[160];
+} LoggedError;
 
 /* All that instrument_start() forgets, by zeroing it. */
 typedef struct {
@@ -21,7 +29,17 @@ typedef struct {
     unsigned identities_owed;        /* at most this many are under way, */
     unsigned identities_ahead;       /* and at most this many of them ahead of another reply */
 
+    unsigned lines_unanswered; /* sent since the last reply */
+    double line_sent_s;        /* when the last had gone */
+    double quickest_s;         /* of its replies; 0 before the first */
+    char trailer;              /* a stray character that follows each reply; 0 for none */
+    bool empty_line_sent;      /* since its log was last emptied */
+    LoggedError kept_error;    /* found meanwhile, and still to be reported */
+
     Known output_on;
+    double settling_s;
+    Known protect_v;
+    Known protect_a;
     Known volts[INSTRUMENT_MAX_CHANNELS];
     Known amps;
     Known knob_v;
@@ -34,6 +52,7 @@ typedef struct {
 
     unsigned selected_channel; /* may be closed; 0 for none */
     bool selection_confirmed;
+    char cards[INSTRUMENT_MAX_SLOTS][INSTRUMENT_CARD_BYTES]; /* by name */
     Known relays[INSTRUMENT_MAX_RELAYS];
 
     char scope_settings[1024];
@@ -47,13 +66,16 @@ struct Instrument {
     unsigned channel_count; /* at least 1 */
     bool channels_given;
     double mains_hz;
+    double pause_s;
     char *identity;
 
     GString *inbox;    /* received, and not yet taken */
     GPtrArray *echoes; /* commands sent since the last reply */
     bool link_failed;  /* the last use of the port failed */
     double limit_s;    /* no wait goes beyond this time; usually infinite */
+    double patience_s; /* in a shutdown, each of several replies moves that limit to this much later */
     bool one_try;
+    bool unhurried; /* for now, lines are WIRE_UNHURRIED_S apart at least */
     Memory memory;
 };
 

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "drivers/instruments/output.h"
+#include "drivers/instruments/template.h"
 
 #define KNOB_MARGIN 0.1
 
@@ -141,20 +142,42 @@ static bool set_volts(Instrument *supply, double share_v, GError **error)
     return true;
 }
 
-bool supply_set(Instrument *supply, double volts, double limit_a, GError **error)
+static bool allow_volts(Instrument *supply, double volts, SupplyRatings *ratings, GError **error)
 {
     double share_v = volts / supply->channel_count;
     Known knob_v = supply->memory.knob_v;
-    SupplyRatings ratings;
 
-    if (!ratings_in_use(supply, &ratings, error) || !output_within_rating(supply, volts, ratings.max_v, "V", error) ||
-        !output_within_rating(supply, limit_a, ratings.max_a, "A", error))
+    if (!ratings_in_use(supply, ratings, error) || !output_within_rating(supply, volts, ratings->max_v, "V", error))
         return false;
     if (knob_v.known && share_v > knob_v.value)
         return instrument_fail(supply, error, BMS_ERROR_BENCH,
                                "would trip at %s V, and %s V is needed; turn up the OVP knob on its front panel",
                                number_text_fixed(knob_v.value, 1).text, number_text_fixed(share_v, 1).text);
-    return set_limit(supply, limit_a, error) && set_volts(supply, share_v, error);
+    return true;
+}
+
+bool supply_set(Instrument *supply, double volts, double limit_a, GError **error)
+{
+    SupplyRatings ratings;
+
+    return allow_volts(supply, volts, &ratings, error) &&
+           output_within_rating(supply, limit_a, ratings.max_a, "A", error) && set_limit(supply, limit_a, error) &&
+           set_volts(supply, volts / supply->channel_count, error);
+}
+
+bool supply_send_ahead(Instrument *supply, double volts, GError **error)
+{
+    SupplyRatings ratings;
+
+    if (!allow_volts(supply, volts, &ratings, error))
+        return false;
+    for (unsigned i = 0; i < supply->channel_count; i++) {
+        supply->memory.volts[i].known = false;
+        if (!output_send(supply, supply->channels[i], table_of(supply)->volts.command,
+                         template_round(volts / supply->channel_count), error))
+            return false;
+    }
+    return true;
 }
 
 bool supply_set_output(Instrument *supply, bool on, GError **error)

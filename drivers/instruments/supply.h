@@ -20,6 +20,8 @@ bool supply_ratings(const InstrumentModel *model, const unsigned *channels, unsi
  * knob, this fails if the knob is set more than 10 % above `protect_v`. */
 bool supply_protect(Instrument *supply, double protect_v, double protect_a, GError **error);
 bool supply_set(Instrument *supply, double volts, double limit_a, GError **error);
+/* Only sends the voltage, for a caller who watches it change. supply_set() must follow. */
+bool supply_send_ahead(Instrument *supply, double volts, GError **error);
 bool supply_set_output(Instrument *supply, bool on, GError **error);
 
 /* The supply's own readings: good for a cross-check, never for a limit. */

@@ -2,16 +2,27 @@
 #include <string.h>
 
 #include "drivers/instruments/conversation.h"
+#include "drivers/instruments/reply.h"
 
-#define SLOTS 3
+#define SLOTS INSTRUMENT_MAX_SLOTS
 /* A 34901A's channels 21 and 22 are its current inputs, which would short a cell. */
 #define CHANNELS_PER_CARD 20
 
-/* By the part of the name that both families share: 34901A and DAQM901A. */
-static const struct {
-    const char *name;
+typedef struct {
+    const char *name; /* the part that both families share: 34901A and DAQM901A */
     unsigned channels;
-} CARDS[] = {{"900A", 20}, {"901A", 22}, {"902A", 16}, {"903A", 20}, {"908A", 40}};
+    enum {
+        TWO_WIRE_MULTIPLEXER,
+        RELAYS,
+        SINGLE_ENDED_MULTIPLEXER,
+    } kind;
+} Card;
+
+static const Card CARDS[] = {{"900A", 20, TWO_WIRE_MULTIPLEXER},
+                             {"901A", 22, TWO_WIRE_MULTIPLEXER},
+                             {"902A", 16, TWO_WIRE_MULTIPLEXER},
+                             {"903A", 20, RELAYS},
+                             {"908A", 40, SINGLE_ENDED_MULTIPLEXER}};
 
 static unsigned slot_of(unsigned channel)
 {
@@ -24,18 +35,19 @@ static bool has_channel(unsigned channel)
            channel % 100 <= CHANNELS_PER_CARD;
 }
 
-static bool accept_text(const char *reply, void *expected)
+static bool accept_routed(const char *reply, void *closed)
 {
-    return strcmp(reply, expected) == 0;
+    double values[2];
+
+    return reply_numbers(reply, values, 2) && values[0] == 1 && values[1] == *(const bool *)closed;
 }
 
 /* One round trip: *OPC? waits for the contact, and the query shows that the command was taken. */
 static bool route(Instrument *unit, const char *command, unsigned channel, bool closed, GError **error)
 {
     g_autofree char *line = g_strdup_printf("%s (@%u);*OPC?;:ROUT:CLOS? (@%u)", command, channel, channel);
-    char reply[] = {'1', ';', closed ? '1' : '0', '\0'};
-    g_autofree char *expected = g_strdup_printf("%s; check the card in slot %u", reply, slot_of(channel));
-    Exchange exchange = {.query = line, .accept = accept_text, .result = reply, .expected = expected};
+    g_autofree char *expected = g_strdup_printf("1;%d; check the card in slot %u", closed, slot_of(channel));
+    Exchange exchange = {.query = line, .accept = accept_routed, .result = &closed, .expected = expected};
 
     return conversation_exchange(unit, &exchange, error);
 }
@@ -114,19 +126,62 @@ static bool check(Instrument *unit, GError **error)
 }
 
 /* "HEWLETT-PACKARD,34901A,0,1.0", with 0 as the name of an empty slot. */
-static bool accept_card(const char *reply, void *result)
+static bool accept_card(const char *reply, void *name)
 {
     g_auto(GStrv) fields = g_strsplit(reply, ",", -1);
-    unsigned *channels = result;
 
     if (g_strv_length(fields) != 4)
         return false;
-    *channels = 0;
-    for (size_t i = 0; i < G_N_ELEMENTS(CARDS); i++) {
-        if (g_str_has_suffix(fields[1], CARDS[i].name))
-            *channels = CARDS[i].channels;
+    if (!g_regex_match_simple("^[0-9A-Za-z]+$", g_strstrip(fields[1]), 0, 0))
+        return false;
+    g_strlcpy(name, fields[1], INSTRUMENT_CARD_BYTES);
+    return true;
+}
+
+static bool read_cards(Instrument *unit, GError **error)
+{
+    for (unsigned slot = 1; slot <= SLOTS; slot++) {
+        g_autofree char *query = g_strdup_printf("SYST:CTYP? %u00", slot);
+        Exchange exchange = {
+            .query = query, .accept = accept_card, .result = unit->memory.cards[slot - 1], .expected = "a card's name"};
+
+        if (!conversation_exchange(unit, &exchange, error))
+            return false;
     }
     return true;
+}
+
+/* NULL for an empty slot, or a card of another kind. */
+static const Card *card_in(const Instrument *unit, unsigned slot)
+{
+    g_autofree char *name = g_ascii_strup(unit->memory.cards[slot - 1], -1);
+
+    for (const Card *card = CARDS; card < CARDS + G_N_ELEMENTS(CARDS); card++) {
+        if (g_str_has_suffix(name, card->name))
+            return card;
+    }
+    return NULL;
+}
+
+static bool check_card(const Instrument *unit, unsigned channel, bool scanned, GError **error)
+{
+    unsigned slot = slot_of(channel);
+    const Card *card = card_in(unit, slot);
+    const char *name = unit->memory.cards[slot - 1];
+    bool empty = g_str_equal(name, "0");
+
+    if (card != NULL && card->kind == (scanned ? TWO_WIRE_MULTIPLEXER : RELAYS) && channel % 100 <= card->channels)
+        return true;
+    return instrument_fail(unit, error, BMS_ERROR_BENCH, "slot %u holds %s%s, and channel %u needs %s%s", slot,
+                           empty ? "no card" : "a ", empty ? "" : name, channel,
+                           scanned ? "a two-wire multiplexer of 20 channels: a 34901A or DAQM901A"
+                                   : "separate relays: a 34903A or DAQM903A",
+                           !scanned && card != NULL ? ". A multiplexer would join what they switch" : "");
+}
+
+static bool start(Instrument *unit, GError **error)
+{
+    return conversation_start(unit, error) && read_cards(unit, error);
 }
 
 static bool confirm_open(Instrument *unit, GError **error)
@@ -134,18 +189,16 @@ static bool confirm_open(Instrument *unit, GError **error)
     g_autoptr(GString) list = g_string_new(NULL);
     g_autoptr(GArray) closed = g_array_new(FALSE, TRUE, sizeof(double));
 
-    if (!conversation_catch_up(unit, error) || !conversation_confirm(unit, NULL, "*OPC?", &(double){1}, 1, 0, error))
+    if (!conversation_catch_up(unit, error) || !conversation_confirm(unit, NULL, "*OPC?", &(double){1}, 1, 0, error) ||
+        (*unit->memory.cards[SLOTS - 1] == '\0' && !read_cards(unit, error)))
         return false;
     for (unsigned slot = 1; slot <= SLOTS; slot++) {
-        g_autofree char *query = g_strdup_printf("SYST:CTYP? %u", slot * unit->model->switches.slot_step);
-        unsigned channels = 0;
-        Exchange exchange = {.query = query, .accept = accept_card, .result = &channels, .expected = "a card's name"};
+        const Card *card = card_in(unit, slot);
 
-        if (!conversation_exchange(unit, &exchange, error))
-            return false;
-        if (channels > 0)
-            g_string_append_printf(list, "%s%u01:%u%02u", list->len > 0 ? "," : "", slot, slot, channels);
-        g_array_set_size(closed, closed->len + channels);
+        if (card == NULL)
+            continue;
+        g_string_append_printf(list, "%s%u01:%u%02u", list->len > 0 ? "," : "", slot, slot, card->channels);
+        g_array_set_size(closed, closed->len + card->channels);
     }
     if (confirm_closed(unit, NULL, list, closed, NULL))
         return true;
@@ -187,7 +240,7 @@ static bool switch_off(Instrument *unit, double patience_s, GError **error)
     return true;
 }
 
-static const Driver DRIVER = {.start = conversation_start, .check = check, .switch_off = switch_off};
+static const Driver DRIVER = {.start = start, .check = check, .switch_off = switch_off};
 
 const InstrumentModel MODEL_DAQ970A = {
     .name = "DAQ970A",
@@ -196,7 +249,7 @@ const InstrumentModel MODEL_DAQ970A = {
     .identity = "DAQ970A",
     .serial = {57600, 8, 'N', 1, SERIAL_FLOW_NONE},
     .errors = {ERRORS_QUEUE, "SYST:ERR?", NULL},
-    .switches = {has_channel, select_channel, deselect, set_relay, .slot_step = 1},
+    .switches = {has_channel, select_channel, deselect, set_relay, check_card},
 };
 
 const InstrumentModel MODEL_34970A = {
@@ -206,5 +259,5 @@ const InstrumentModel MODEL_34970A = {
     .identity = "34970A",
     .serial = {57600, 8, 'N', 1, SERIAL_FLOW_XON_XOFF},
     .errors = {ERRORS_QUEUE, "SYST:ERR?", NULL},
-    .switches = {has_channel, select_channel, deselect, set_relay, .slot_step = 100},
+    .switches = {has_channel, select_channel, deselect, set_relay, check_card},
 };

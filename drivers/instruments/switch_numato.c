@@ -41,11 +41,13 @@ static bool take_reply(GString *inbox, const char *command, Reply *reply)
 static bool converse(Instrument *board, const char *command, Reply *reply, GError **error)
 {
     g_autofree char *line = g_strconcat(command, "\r", NULL);
-    Wait wait = wire_wait(board, command, board->memory.in_step ? WIRE_TIMEOUT_S : WIRE_RESYNC_TIMEOUT_S);
+    double timeout_s = board->memory.in_step ? WIRE_TIMEOUT_S : WIRE_RESYNC_TIMEOUT_S;
 
     board->memory.in_step = false;
     if (!wire_write(board, line, error))
         return false;
+
+    Wait wait = wire_wait(board, command, timeout_s);
     while (!take_reply(board->inbox, command, reply)) {
         if (board->inbox->len > MAX_UNREAD_BYTES)
             g_string_erase(board->inbox, 0, MAX_UNREAD_BYTES / 2);
@@ -53,6 +55,7 @@ static bool converse(Instrument *board, const char *command, Reply *reply, GErro
             return false;
     }
     board->memory.in_step = true;
+    wire_time_reply(board, &wait);
     return true;
 }
 

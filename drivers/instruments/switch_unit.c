@@ -18,6 +18,14 @@ static bool check_channel(const Instrument *unit, unsigned channel, GError **err
            instrument_fail(unit, error, BMS_ERROR_BENCH, "has no channel %u; check the bench file", channel);
 }
 
+bool switch_unit_check_card(const Instrument *unit, unsigned channel, bool scanned, GError **error)
+{
+    const SwitchTable *table = &unit->model->switches;
+
+    return check_channel(unit, channel, error) &&
+           (table->check_card == NULL || table->check_card(unit, channel, scanned, error));
+}
+
 bool switch_unit_select(Instrument *unit, unsigned channel, GError **error)
 {
     if (!switch_unit_can_scan(unit->model))

@@ -11,6 +11,11 @@
 #define BYTE_GAP_S 0.5
 #define LEAST_WRITE_S 0.1
 #define TERMINATOR_WAIT_S 0.1
+#define TRAILER_WAIT_S 0.005
+#define MOST_BITS_PER_BYTE 11
+#define END_OF_TRANSMISSION '\x04'
+#define XON '\x11'
+#define XOFF '\x13'
 
 void wire_name_error(const Instrument *instrument, GError **error)
 {
@@ -32,6 +37,14 @@ Wait wire_wait(const Instrument *instrument, const char *query, double timeout_s
     double now_s = instrument_now(instrument);
 
     return (Wait){query, now_s, now_s + timeout_s, USUAL_REPLY_BYTES};
+}
+
+void wire_time_reply(Instrument *instrument, const Wait *wait)
+{
+    Memory *memory = &instrument->memory;
+    double taken_s = instrument_now(instrument) - wait->started_s;
+
+    memory->quickest_s = memory->quickest_s > 0 ? fmin(memory->quickest_s, taken_s) : taken_s;
 }
 
 bool wire_is_serial(const Instrument *instrument)
@@ -57,9 +70,19 @@ bool wire_sleep(Instrument *instrument, double duration_s, GError **error)
 
 bool wire_write(Instrument *instrument, const char *bytes, GError **error)
 {
+    Clock *clock = instrument->port->clock;
+    double pause_s = fmax(instrument->pause_s, instrument->unhurried ? WIRE_UNHURRIED_S : 0);
+
+    if (pause_s > 0 &&
+        !note_link(instrument, clock_sleep_until(clock, instrument->memory.line_sent_s + pause_s, error), error))
+        return false;
+
     double now_s = instrument_now(instrument);
     double deadline_s = CLAMP(instrument->limit_s, now_s + LEAST_WRITE_S, now_s + WIRE_TIMEOUT_S);
+    /* On a serial line a write returns before its bytes have gone. */
+    double bits = wire_is_serial(instrument) ? (double)strlen(bytes) * MOST_BITS_PER_BYTE : 0;
 
+    instrument->memory.line_sent_s = now_s + bits / instrument->model->serial.baud;
     return note_link(instrument, port_write(instrument->port, bytes, strlen(bytes), deadline_s, error), error);
 }
 
@@ -78,6 +101,7 @@ bool wire_send(Instrument *instrument, const char *commands, GError **error)
         g_autofree char *line = g_strconcat(g_strstrip(*command), line_end(instrument), NULL);
 
         g_ptr_array_add(instrument->echoes, g_strdup(*command));
+        instrument->memory.lines_unanswered++;
         if (!wire_write(instrument, line, error))
             return false;
     }
@@ -86,6 +110,7 @@ bool wire_send(Instrument *instrument, const char *commands, GError **error)
 
 bool wire_end_line(Instrument *instrument, GError **error)
 {
+    instrument->memory.empty_line_sent |= wire_is_stream(instrument);
     return !wire_is_stream(instrument) || wire_write(instrument, line_end(instrument), error);
 }
 
@@ -113,15 +138,21 @@ static size_t prompt_length(const char *text)
     return length + 1;
 }
 
+static bool is_padding(char byte)
+{
+    return g_ascii_isspace(byte) || byte == '\0' || byte == END_OF_TRANSMISSION;
+}
+
 /* The first bytes of the inbox as printable text, less prompts and the space around. */
 static char *inbox_text(const Instrument *instrument, size_t length)
 {
     g_autofree char *text = g_malloc0(length + 1);
 
-    for (size_t i = 0; i < length; i++) {
+    for (size_t i = 0, end = 0; i < length; i++) {
         char byte = instrument->inbox->str[i];
 
-        text[i] = g_ascii_isspace(byte) ? ' ' : g_ascii_isprint(byte) ? byte : '?';
+        if (byte != XON && byte != XOFF)
+            text[end++] = is_padding(byte) ? ' ' : g_ascii_isprint(byte) ? byte : '?';
     }
     char *start = g_strstrip(text);
     for (size_t prompt; (prompt = prompt_length(start)) > 0;)
@@ -182,12 +213,21 @@ static bool take_echo(Instrument *instrument, const char *line)
     return true;
 }
 
+static const char *find_line_end(const GString *inbox)
+{
+    for (const char *byte = inbox->str; byte < inbox->str + inbox->len; byte++) {
+        if (*byte == '\n' || *byte == '\r')
+            return byte;
+    }
+    return NULL;
+}
+
 /* The next reply among the lines that end before the first `stop` byte; NULL if there is none. */
 static char *take_line(Instrument *instrument, char stop)
 {
     GString *inbox = instrument->inbox;
 
-    for (const char *end; (end = memchr(inbox->str, '\n', inbox->len)) != NULL;) {
+    for (const char *end; (end = find_line_end(inbox)) != NULL;) {
         size_t length = (size_t)(end - inbox->str);
 
         if (memchr(inbox->str, stop, length) != NULL)
@@ -218,18 +258,40 @@ char *wire_read_line(Instrument *instrument, Wait *wait, GError **error)
     }
 }
 
-bool wire_find_stray_line(Instrument *instrument, bool *found, GError **error)
+/* What is left once whole lines have been taken, and whatever comes within `wait_s`. The caller frees. */
+static char *take_leftovers(Instrument *instrument, double wait_s, bool *whole_line, GError **error)
 {
     size_t count = 0;
 
     /* On the other links, to read is to ask the instrument to talk. */
-    if (wire_is_stream(instrument) && !fill_inbox(instrument, instrument_now(instrument), &count, error))
-        return false;
-    g_autofree char *line = take_line(instrument, '\n');
-    g_autofree char *part = inbox_text(instrument, instrument->inbox->len);
+    if (wire_is_stream(instrument) && !fill_inbox(instrument, instrument_now(instrument) + wait_s, &count, error))
+        return NULL;
 
+    g_autofree char *line = take_line(instrument, '\n');
+    *whole_line = line != NULL;
+    return inbox_text(instrument, instrument->inbox->len);
+}
+
+bool wire_find_stray_line(Instrument *instrument, bool *found, GError **error)
+{
+    Memory *memory = &instrument->memory;
+    g_autofree char *part = take_leftovers(instrument, 0, found, error);
+
+    if (part != NULL && !*found && strlen(part) == 1 && !memory->echoing && *part != memory->trailer) {
+        g_free(part);
+        part = take_leftovers(instrument, TRAILER_WAIT_S, found, error);
+    }
+    if (part == NULL)
+        return false;
     /* Part of a line is stray too, unless it may be the start of a prompt. */
-    *found = line != NULL || (!instrument->memory.echoing && strspn(part, "+-0123456789") > 0);
+    if (*found || memory->echoing)
+        return true;
+    if (strlen(part) == 1) {
+        memory->trailer = *part;
+        g_string_truncate(instrument->inbox, 0);
+    } else {
+        *found = strspn(part, "+-0123456789") > 0;
+    }
     return true;
 }
 
@@ -274,7 +336,7 @@ GBytes *wire_read_block(Instrument *instrument, Wait *wait, GError **error)
     /* The terminator may be missing. It stays in the inbox, as an empty line. */
     if (inbox->len == end && !fill_inbox(instrument, instrument_now(instrument) + TERMINATOR_WAIT_S, &count, error))
         return NULL;
-    if (inbox->len > end && inbox->str[end] != '\n' && inbox->str[end] != '\r') {
+    if (inbox->len > end && (inbox->str[end] == ' ' || !is_padding(inbox->str[end]))) {
         fail_block(instrument, wait, error);
         return NULL;
     }

@@ -56,7 +56,7 @@ void options_add(Options *options, OptionSet sets, GOptionContext *context)
          {"set", 0, 0, LIST, &options->settings, "Fix a true value of the virtual board", "NAME=VALUE"}},
         {OPTIONS_VIRTUAL, {"defect", 0, 0, TEXT, &options->defect, "Give the virtual board a defect", "NAME"}},
         {OPTIONS_VIRTUAL,
-         {"fault", 0, 0, LIST, &options->faults, "Give the virtual bench a fault", "KIND[:ROLE][@WHEN]"}},
+         {"fault", 0, 0, LIST, &options->faults, "Give the virtual bench a fault", "KIND[:ROLE][=N][@WHEN]"}},
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(all); i++) {

@@ -1,6 +1,7 @@
 #include "station/engine/run.h"
 
 #include "drivers/ports/port_hub.h"
+#include "fixtures/slowness.h"
 #include "fixtures/thermistors.h"
 #include "station/diagnosis/diagnosis.h"
 #include "station/engine/flashing_needs.h"
@@ -253,6 +254,7 @@ static void take_step(Run *run, const PlannedStep *planned)
             run->in->listener.step_began(run->in->listener.context, planned);
 
         g_autoptr(GError) ended_by = perform(run, planned, &judge);
+        slowness_explain(run->in->fixture, ended_by);
         if (ended_by != NULL)
             note_error(run, ended_by);
         judge_end(&judge, ended_by);

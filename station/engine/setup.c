@@ -26,7 +26,8 @@ static bool use_stand_ins(Setup *setup, GError **error)
             continue;
         g_string_append_printf(notice, "%sa %s stands in for %s", notice->len > 0 ? "; " : "", STAND_INS[role],
                                instrument->model);
-        *instrument = (BenchInstrument){STAND_INS[role], "", instrument->calibration_due, {0}, 0};
+        *instrument =
+            (BenchInstrument){.model = STAND_INS[role], .address = "", .calibration_due = instrument->calibration_due};
         if (!equipment_reload_model(setup->equipment, role, error))
             return false;
     }

@@ -5,13 +5,12 @@
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 
-#define ALERT_TRIES 3
+#define ALERT_TRIES 8
 #define DEAD_BELOW_V 0.5
-/* U of a frame's timing: as a rule; that beyond which it is tried again; and that which is no measurement. */
+/* U of a frame's timing: as a rule; that beyond which more frames are timed; and that which is no measurement. */
 #define FRAME_UNCERTAINTY_S 0.007
 #define GOOD_FRAME_TIMING_S 0.012
 #define WORST_FRAME_TIMING_S 0.018
-#define FRAME_TRIES 6
 
 static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
 {
@@ -70,18 +69,11 @@ static bool name_dead_cell(Step *step, GError **error)
 /* All of the AFE's delays are counted in its frames. */
 static bool time_frame(Step *step, Reading *frame_s, GError **error)
 {
-    *frame_s = (Reading){0, INFINITY};
-    for (unsigned tries = 0; tries < FRAME_TRIES && frame_s->uncertainty > GOOD_FRAME_TIMING_S; tries++) {
-        Reading timed_s;
-
-        if (!bq769x0_time_frame(board_afe(step->fixture), &timed_s, error))
-            return false;
-        *frame_s = timed_s.uncertainty < frame_s->uncertainty ? timed_s : *frame_s;
-    }
-    return frame_s->uncertainty <= WORST_FRAME_TIMING_S ||
-           bms_fail(
-               error, BMS_ERROR_BENCH,
-               "the I2C adapter is too slow to time the AFE's frame; check speed_khz, and the load on this computer");
+    return bq769x0_time_frame(board_afe(step->fixture), GOOD_FRAME_TIMING_S, frame_s, error) &&
+           (frame_s->uncertainty <= WORST_FRAME_TIMING_S ||
+            bms_fail(
+                error, BMS_ERROR_BENCH,
+                "the I2C adapter is too slow to time the AFE's frame; check speed_khz, and the load on this computer"));
 }
 
 /* ALERT is high exactly while a flag is set. A conversion may end at any moment, so the low state gets a few tries. */

@@ -264,8 +264,8 @@ static void application_writes_the_guides_protection_registers(void **state)
 
         PACK_OK(pack, firmware_begin_application(pack->link, 1, &pack->error) &&
                           firmware_end_application(pack->link, &pack->error));
-        PACK_OK(pack, i2c_transfer(pack->i2c, &(I2cTransfer){0x08, (const uint8_t[]){0x06}, 1, bytes, 6, 0}, &outcome,
-                                   &pack->error));
+        PACK_OK(pack, i2c_transfer(pack->i2c, &(I2cTransfer){0x08, (const uint8_t[]){0x06}, 1, bytes, .in_count = 6},
+                                   &outcome, &pack->error));
         assert_memory_equal(((const uint8_t[]){bytes[0], bytes[2], bytes[4]}), EXPECTED[board], 3);
     }
 }

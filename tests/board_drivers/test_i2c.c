@@ -36,7 +36,8 @@ static I2cOutcome read_offset(FakeBus *bus, uint8_t bytes[2])
     g_autoptr(GError) error = NULL;
     I2cOutcome outcome = I2C_DISTURBED;
 
-    assert_ok(i2c_transfer(bus->i2c, &(I2cTransfer){0x08, &(uint8_t){0x51}, 1, bytes, 2, 0}, &outcome, &error), error);
+    assert_ok(i2c_transfer(bus->i2c, &(I2cTransfer){0x08, &(uint8_t){0x51}, 1, bytes, .in_count = 2}, &outcome, &error),
+              error);
     return outcome;
 }
 

@@ -78,7 +78,7 @@ static void reply(FakePort *fake, const char *bytes, size_t count)
     queue(fake, line->str, line->len, mishap == MISHAP_LATE ? fake->late_s : REPLY_S);
 }
 
-/* "A 1" answers "A?" with "1", and "A 1(@2,3)" answers "A?(@2,3)" with "1,1". */
+/* "A 1" answers "A?" with "1", and "A:B 1(@2,3)" so answers "A2:B?" and "A3:B?". */
 static void remember_setting(FakePort *fake, const char *command)
 {
     g_auto(GStrv) parts = g_regex_split_simple("^(\\S+) ([^(]+?)V?(\\(@.*)?$", command, 0, 0);
@@ -86,13 +86,15 @@ static void remember_setting(FakePort *fake, const char *command)
     if (g_strv_length(parts) < 3)
         return;
 
-    const char *list = parts[3] != NULL ? parts[3] : "";
-    g_autofree char *query = g_strconcat(parts[1], "?", list, NULL);
-    g_autoptr(GString) values = g_string_new(parts[2]);
+    bool listed = parts[3] != NULL && parts[3][0] != '\0';
+    g_auto(GStrv) channels = g_strsplit_set(listed ? parts[3] + strlen("(@") : ")", ",)", -1);
+    int root = (int)strcspn(parts[1], ":");
 
-    for (const char *comma = list; (comma = strchr(comma, ',')) != NULL; comma++)
-        g_string_append_printf(values, ",%s", parts[2]);
-    fake_port_answer(fake, query, values->str);
+    for (char **channel = channels; channel[1] != NULL; channel++) {
+        g_autofree char *query = g_strdup_printf("%.*s%s%s?", root, parts[1], *channel, parts[1] + root);
+
+        fake_port_answer(fake, query, parts[2]);
+    }
 }
 
 static void obey(FakePort *fake, const char *command)

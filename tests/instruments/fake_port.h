@@ -23,7 +23,7 @@ typedef enum {
     MISHAP_COUNT,
 } Mishap;
 
-#define FAKE_MAX_REPLIES 128
+#define FAKE_MAX_REPLIES 256
 
 typedef struct {
     Port port;

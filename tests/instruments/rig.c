@@ -17,7 +17,7 @@
     }
 #define TEN_OPEN "0,0,0,0,0,0,0,0,0,0"
 #define SWITCH_RULES                                                                                                   \
-    NO_ERROR, {NULL, "*OPC?", "1"}, ROUTE("ROUT:CLOS:EXCL", "101", "1;1"), ROUTE("ROUT:CLOS:EXCL", "102", "1;1"),      \
+    NO_ERROR, {NULL, "*OPC?", "1"}, ROUTE("ROUT:CLOS:EXCL", "101", "+1;1"), ROUTE("ROUT:CLOS:EXCL", "102", "1;1"),     \
         ROUTE("ROUT:CLOS:EXCL", "301", "1;1"), ROUTE("ROUT:OPEN", "102", "1;0"), ROUTE("ROUT:CLOS", "201", "1;1"),     \
         {NULL, "ROUT:CLOS? (@102,201)", "1,1"},                                                                        \
     {                                                                                                                  \
@@ -38,8 +38,11 @@ static const Script SCRIPTS[] = {
      3,
      {{NULL, "*IDN?", "NGI,N83624,0,V1.00"},
       {NULL, "MEAS:CURR?(@1,2,3)", "1.5,0.25,-2"},
-      {"SOUR2:VOLT 3.65", "SOUR:VOLT?(@1,2,3)", "3.7,3.65,3.7"},
-      SWITCHED("OUTP:ONOFF 1(@1,2,3)", "OUTP:ONOFF 0(@1,2,3)", "OUTP:STAT?(@1,2,3)", "131073,1,1", "0,0,0")}},
+      {"SOUR:VOLT 3.7(@1,2,3)", "MEAS:VOLT?(@1,2,3)", "3.7001,3.6998,3.7"},
+      {"SOUR:VOLT 0(@1,2,3)", "MEAS:VOLT?(@1,2,3)", "0,0.0002,0"},
+      SWITCHED("OUTP:ONOFF 1(@1,2,3)", "OUTP:ONOFF 0(@1,2,3)", "OUTP1:STAT?", "131073", "0"),
+      SWITCHED("OUTP:ONOFF 1(@1,2,3)", "OUTP:ONOFF 0(@1,2,3)", "OUTP2:STAT?", "1", "0"),
+      SWITCHED("OUTP:ONOFF 1(@1,2,3)", "OUTP:ONOFF 0(@1,2,3)", "OUTP3:STAT?", "1", "0")}},
     {"62050P",
      PORT_LINK_SERIAL,
      0,
@@ -109,9 +112,9 @@ static const Script SCRIPTS[] = {
      PORT_LINK_TCP,
      0,
      {{NULL, "*IDN?", "Keysight Technologies,DAQ970A,MY12345678,A.02.04-00.16-11.29-00.02-02-01"},
-      {NULL, "SYST:CTYP? 1", "Keysight Technologies,DAQM901A,MY1,1.0"},
-      {NULL, "SYST:CTYP? 2", "Keysight Technologies,DAQM903A,MY2,1.0"},
-      {NULL, "SYST:CTYP? 3", "Keysight Technologies,0,0,0"},
+      {NULL, "SYST:CTYP? 100", "Keysight Technologies,DAQM901A,MY1,1.0"},
+      {NULL, "SYST:CTYP? 200", "Keysight Technologies,DAQM903A,MY2,1.0"},
+      {NULL, "SYST:CTYP? 300", "Keysight Technologies,0,0,0"},
       SWITCH_RULES}},
     {"34970A",
      PORT_LINK_SERIAL,
@@ -206,7 +209,7 @@ Rig *rig_new_with_model(const char *name, InstrumentModel *model)
     add_quirks(rig->fake, name);
     rig->model = model;
     rig->instrument =
-        instrument_new(model, &rig->fake->port, &(InstrumentSetup){"role", CHANNELS, script->channel_count, 50});
+        instrument_new(model, &rig->fake->port, &(InstrumentSetup){"role", CHANNELS, script->channel_count, 50, 0});
     return rig;
 }
 

@@ -138,7 +138,7 @@ static void late_reply_is_not_taken_for_the_next_reading(void **state)
 
     rig_plan(rig, 0, MISHAP_LATE);
     assert_reading_is_fresh(rig);
-    assert_sent(rig, "READ?\n\n*IDN?\nREAD?\n");
+    assert_sent(rig, "READ?\n\n*IDN?\nSYST:ERR?\nREAD?\n");
     assert_reading_is_fresh(rig);
 }
 

@@ -9,11 +9,12 @@ static void the_cell_source_is_set_in_milliamps_and_read_back(void **state)
     g_autoptr(Rig) rig = rig_started("N83624");
 
     rig_ok(rig, cell_source_prepare(rig->instrument, 4.6, 0.5, &rig->error));
-    assert_contains(rig->fake->sent->str, "OUTP:MODE 0(@1,2,3)\nOUTP:MODE?(@1,2,3)\nSOUR:VOLT 0(@1,2,3)\n");
-    assert_contains(rig->fake->sent->str, "PRO:VOLT 4.6(@1,2,3)\nPRO:VOLT?(@1,2,3)\nPRO:CURR 500(@1,2,3)\nPRO:CURR?");
+    assert_contains(rig->fake->sent->str, "OUTP1:MODE 0\nOUTP2:MODE 0\nOUTP3:MODE 0\nOUTP1:MODE?\nOUTP2:MODE?\n");
+    assert_contains(rig->fake->sent->str, "SOUR:RANG 0(@1,2,3)\nSOUR1:RANG?\n");
+    assert_contains(rig->fake->sent->str, "PRO3:VOLT 4.6\nPRO1:VOLT?\nPRO2:VOLT?\nPRO3:VOLT?\nPRO1:CURR 500\n");
     rig_forget_sent(rig);
     rig_ok(rig, cell_source_limit_current(rig->instrument, 0.1, &rig->error));
-    assert_sent(rig, "SOUR:OUTCURR 100(@1,2,3)\nSOUR:OUTCURR?(@1,2,3)\n");
+    assert_sent(rig, "SOUR:OUTCURR 100(@1,2,3)\nSOUR1:OUTCURR?\nSOUR2:OUTCURR?\nSOUR3:OUTCURR?\n");
 }
 
 static void only_cells_that_change_are_sent(void **state)
@@ -22,15 +23,16 @@ static void only_cells_that_change_are_sent(void **state)
     g_autoptr(Rig) rig = rig_started("N83624");
 
     rig_ok(rig, cell_source_set_all(rig->instrument, 3.7, &rig->error));
-    assert_sent(rig, "SOUR:VOLT 3.7(@1,2,3)\nSOUR:VOLT?(@1,2,3)\n");
+    assert_sent(rig, "SOUR:VOLT 3.7(@1,2,3)\nSOUR1:VOLT?\nSOUR2:VOLT?\nSOUR3:VOLT?\n");
     for (int i = 0; i < 2; i++)
         rig_ok(rig, cell_source_set_each(rig->instrument, (double[]){3.7, 3.65, 3.7}, &rig->error));
-    assert_sent(rig, "SOUR2:VOLT 3.65\nSOUR:VOLT?(@1,2,3)\n");
+    assert_sent(rig, "SOUR2:VOLT 3.65\nSOUR2:VOLT?\n");
     rig_fails(rig, cell_source_set_each(rig->instrument, (double[]){3.6, NAN, 3.7}, &rig->error), BMS_ERROR_BENCH,
               "between 0 and 6 V");
     assert_sent(rig, "");
+    fake_port_add_rules(rig->fake, (Rule[]){{"SOUR3:VOLT 3.6", "SOUR3:VOLT?", "3.7"}, {0}});
     rig_fails(rig, cell_source_set_each(rig->instrument, (double[]){3.7, 3.65, 3.6}, &rig->error), BMS_ERROR_BENCH,
-              "3.7,3.65,3.6");
+              "answers SOUR3:VOLT? with 3.7, not with what was set: 3.6");
 }
 
 static void cells_go_to_zero_and_off_together(void **state)
@@ -42,15 +44,16 @@ static void cells_go_to_zero_and_off_together(void **state)
     rig_ok(rig, instrument_switch_off(rig->instrument, 0, &rig->error));
     assert_sent(rig, "\nSOUR:VOLT 0(@1,2,3)\n\nOUTP:ONOFF 0(@1,2,3)\n");
     rig_ok(rig, cell_source_zero(rig->instrument, 0.2, &rig->error));
-    fake_port_add_rules(rig->fake, (Rule[]){{"SOUR:VOLT 0(@1,2,3)", "SOUR:VOLT?(@1,2,3)", "0,3.7,0"}, {0}});
-    rig_fails(rig, cell_source_zero(rig->instrument, 0.2, &rig->error), BMS_ERROR_BENCH, "0,3.7,0");
+    fake_port_add_rules(rig->fake, (Rule[]){{"SOUR:VOLT 0(@1,2,3)", "MEAS:VOLT?(@1,2,3)", "0,3.7,0"}, {0}});
+    rig_fails(rig, cell_source_zero(rig->instrument, 0.2, &rig->error), BMS_ERROR_BENCH, "still measures 3.70 V");
 }
 
 static void cell_outputs_may_follow_their_command_late(void **state)
 {
     (void)state;
-    static const Rule LAGGING[] = {{"OUTP:ONOFF 1(@1,2,3)", "OUTP:STAT?(@1,2,3)", "1,0,1"},
-                                   {"OUTP:ONOFF 0(@1,2,3)", "OUTP:ONOFF?(@1,2,3)", "0,0,1"},
+    static const Rule LAGGING[] = {{"OUTP:ONOFF 1(@1,2,3)", "OUTP2:ONOFF?", "OFF"},
+                                   {"OUTP:ONOFF 1(@1,2,3)", "OUTP2:STAT?", "0"},
+                                   {"OUTP:ONOFF 0(@1,2,3)", "OUTP3:ONOFF?", "1"},
                                    {0}};
     g_autoptr(Rig) rig = rig_started("N83624");
 
@@ -59,9 +62,9 @@ static void cell_outputs_may_follow_their_command_late(void **state)
     assert_true(g_strrstr(rig->fake->sent->str, "OUTP:ONOFF 1") == rig->fake->sent->str);
     rig_fails(rig, instrument_switch_off(rig->instrument, 0.5, &rig->error), BMS_ERROR_BENCH, "channel 3 is on");
 
-    fake_port_answer_later(rig->fake, "OUTP:STAT?(@1,2,3)", "1,1,1", 1.2);
+    fake_port_answer_later(rig->fake, "OUTP2:ONOFF?", "TRUE", 1.2);
     rig_ok(rig, cell_source_set_output(rig->instrument, true, &rig->error));
-    fake_port_answer_later(rig->fake, "OUTP:ONOFF?(@1,2,3)", "0,0,0", 1.2);
+    fake_port_answer_later(rig->fake, "OUTP3:ONOFF?", "0", 1.2);
     rig_ok(rig, instrument_switch_off(rig->instrument, 2, &rig->error));
 }
 
@@ -69,7 +72,7 @@ static void a_check_names_the_trip(void **state)
 {
     (void)state;
     static const char *const TRIPS[][4] = {
-        {"N83624", "OUTP:STAT?(@1,2,3)", "1,4,1", "channel 2 has tripped its protection (over-current)"},
+        {"N83624", "OUTP2:STAT?", "4", "channel 2 has tripped its protection (over-current)"},
         {"62050P", "FETC:STAT?", "512,OFF,CV", "mains fault"},
         {"DP832", ":OUTP:OCP:QUES?", "YES", "over-current"},
         {"6032A", "STAT:QUES:COND?", "+16", "over-temperature"},
@@ -222,7 +225,7 @@ static void a_load_that_is_out_of_step_is_switched_off_before_anything_is_awaite
     rig->fake->mute = true;
     rig_fails(rig, load_set_input(rig->instrument, true, &rig->error), BMS_ERROR_TIMEOUT, "within 0.5 s");
     rig_forget_sent(rig);
-    rig_fails(rig, load_set_input(rig->instrument, false, &rig->error), BMS_ERROR_TIMEOUT, "within 0.5 s");
+    rig_fails(rig, load_set_input(rig->instrument, false, &rig->error), BMS_ERROR_TIMEOUT, "no reply to *IDN?");
     assert_true(g_str_has_prefix(rig->fake->sent->str, "\nSYST:REM\nINP OFF\n"));
 }
 

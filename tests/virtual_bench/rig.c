@@ -196,7 +196,8 @@ Port *rig_port(Rig *rig, Role role, const SerialSettings *serial)
 Instrument *rig_driver(Rig *rig, Role role)
 {
     const BenchInstrument *described = &rig->file->instruments[role];
-    InstrumentSetup setup = {role_name(role), described->channels, described->channel_count, rig->file->mains_hz};
+    InstrumentSetup setup = {role_name(role), described->channels, described->channel_count, rig->file->mains_hz,
+                             described->pause_s};
     g_autofree char *path = g_strdup_printf(TEST_SOURCE_DIR "/drivers/instruments/%s.ini", described->model);
     InstrumentModel *model = instrument_model_new_builtin(described->model);
 

@@ -101,7 +101,7 @@ static void faults_change_what_an_instrument_says(void **state)
         {{.fault = "wrong-model:cells"}, ROLE_CELLS, "*IDN?", "NGI,N8336,0,V1.00\r\n"},
         {{.fault = "ignores-settings:supply@#1"}, ROLE_SUPPLY, "SOUR:VOLT 3;VOLT?", "0.000000e+00\n"},
         {{.fault = "tripped:supply@#1"}, ROLE_SUPPLY, "FETC:STAT?", "1,OFF,CV\n"},
-        {{.fault = "left-on"}, ROLE_CELLS, "OUTP:ONOFF?(@1,17,18)", "1,1,0\r\n"},
+        {{.fault = "left-on"}, ROLE_CELLS, "OUTP17:ONOFF?\nOUTP18:ONOFF?", "1\r\n0\r\n"},
         {{.bench = "lab", .fault = "no-handshake"}, ROLE_METER, "*IDN?", ""},
         {{.bench = "lab", .fault = "local-mode"}, ROLE_METER, "SYST:REM\nREAD?\n*OPC?", "1\r\n"},
     };

@@ -9,6 +9,7 @@
 #define WRITE(byte) 0x11, 0x00, 0x00, byte, 0x80, 0x02, 0x03, 0x22, 0x00
 #define STOP 0x80, 0x00, 0x03, 0x80, 0x01, 0x03, 0x80, 0x03, 0x03
 #define AFE_WRITE_ADDRESS 0x10
+#define MAILBOX_READ_ADDRESS 0x85
 
 /* Sends the bytes, and gives the reply of the next 0.1 s. */
 #define EXCHANGE(rig, ...) exchange(rig, (const uint8_t[]){__VA_ARGS__}, sizeof((const uint8_t[]){__VA_ARGS__}))
@@ -33,11 +34,12 @@ static void a_reply_waits_for_the_latency_timer_unless_it_is_sent_at_once(void *
 {
     g_autoptr(Rig) rig = rig_new((RigSetup){0});
 
+    /* USB itself takes 1 ms on seed 0. */
     rig_write(rig, ROLE_I2C, "\xAB", 1);
-    assert_string_equal(rig_listen(rig, ROLE_I2C, NULL, 1e-3), "");
+    assert_string_equal(rig_listen(rig, ROLE_I2C, NULL, 2e-3), "");
     assert_string_equal(rig_listen(rig, ROLE_I2C, NULL, 2e-3), "\xFA\xAB");
     rig_write(rig, ROLE_I2C, "\xAB\x87", 2);
-    assert_string_equal(rig_listen(rig, ROLE_I2C, NULL, 1e-3), "\xFA\xAB");
+    assert_string_equal(rig_listen(rig, ROLE_I2C, NULL, 2e-3), "\xFA\xAB");
 }
 
 static void only_an_address_on_the_bus_is_acknowledged(void **state)
@@ -50,6 +52,27 @@ static void only_an_address_on_the_bus_is_acknowledged(void **state)
     assert_int_equal(rig->heard->str[0] & 1, 0);
     assert_int_equal(rig->heard->str[1] & 1, 1);
     assert_no_abuse(rig);
+}
+
+static bool mailbox_read_is_acknowledged(uint32_t seed, uint8_t adaptive_or_not, uint8_t divisor_high)
+{
+    g_autoptr(Rig) rig = rig_new((RigSetup){.seed = seed});
+
+    rig_wake_board(rig);
+    EXCHANGE(rig, SET_UP, adaptive_or_not, 0x86, 0xC7, divisor_high, OPEN_DRAIN, START, WRITE(MAILBOX_READ_ADDRESS),
+             0x87);
+    assert_int_equal(rig->heard->len, 1);
+    return (rig->heard->str[0] & 1) == 0;
+}
+
+static void the_mcu_holds_the_clock_before_it_acknowledges_a_read(void **state)
+{
+    /* Adaptive clocking helps only a chip that samples once the clock has come back; a slow clock helps any. */
+    assert_true(mailbox_read_is_acknowledged(1, 0x96, 0x00));
+    assert_false(mailbox_read_is_acknowledged(0, 0x96, 0x00));
+    assert_false(mailbox_read_is_acknowledged(1, 0x97, 0x00));
+    assert_true(mailbox_read_is_acknowledged(0, 0x96, 0x10));
+    assert_true(mailbox_read_is_acknowledged(0, 0x97, 0x10));
 }
 
 typedef struct {
@@ -128,6 +151,7 @@ int main(void)
         cmocka_unit_test(an_unknown_opcode_is_echoed),
         cmocka_unit_test(a_reply_waits_for_the_latency_timer_unless_it_is_sent_at_once),
         cmocka_unit_test(only_an_address_on_the_bus_is_acknowledged),
+        cmocka_unit_test(the_mcu_holds_the_clock_before_it_acknowledges_a_read),
         cmocka_unit_test(the_lines_carry_the_byte_at_the_rate_of_the_divisor),
         cmocka_unit_test(a_fast_clock_or_driving_against_a_target_is_abuse),
         cmocka_unit_test(adaptive_clocking_hangs_without_its_wire_until_a_reset),

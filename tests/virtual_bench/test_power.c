@@ -1,16 +1,48 @@
 #include "tests/virtual_bench/rig.h"
 
+#include <math.h>
+#include <string.h>
+
 static void the_n83624_takes_suffixes_and_glued_lists_and_counts_in_milliamps(void **state)
 {
     g_autoptr(Rig) rig = rig_new((RigSetup){0});
 
     rig_tell(rig, ROLE_CELLS, "SOUR:VOLT 3.7(@1,2,3)\nSOUR2:VOLT 5\nSOUR1:OUTCURR 1000");
-    assert_string_equal(rig_ask(rig, ROLE_CELLS, "SOUR:VOLT?(@1,2,4)"), "3.7,5,0\r\n");
+    assert_string_equal(rig_ask(rig, ROLE_CELLS, "SOUR2:VOLT?"), "5\r\n");
+    assert_string_equal(rig_ask(rig, ROLE_CELLS, "SOUR:VOLT?(@1,2,4)"), "");
+    assert_string_equal(rig_ask(rig, ROLE_CELLS, "PRO:VOLT 4(@1)\nPRO1:VOLT?"), "0\r\n");
     assert_string_equal(rig_ask(rig, ROLE_CELLS, "SOUR1:OUTCURR?"), "1000\r\n");
     rig_tell(rig, ROLE_CELLS,
              "SOUR:VOLT 1 (@1)\nSOUR:VOLT 1(@1:3)\nSOUR1:VOLT 1;VOLT 2\nSOUR25:VOLT 1\nSOUR:VOLT 1\nSOUR1:VOLT 7");
     assert_string_equal(rig_ask(rig, ROLE_CELLS, "SOUR1:VOLT?"), "3.7\r\n");
     assert_string_equal(rig_ask(rig, ROLE_CELLS, "SYST:ERR?"), "");
+}
+
+static void switch_cell_one_on(Rig *rig, const char *range)
+{
+    rig_tell(rig, ROLE_CELLS, "SOUR1:OUTCURR 100\nPRO1:VOLT 5\nPRO1:CURR 500\nSOUR1:VOLT 0.9");
+    rig_tell(rig, ROLE_CELLS, range);
+    rig_write(rig, ROLE_CELLS, "OUTP1:ONOFF 1\n", strlen("OUTP1:ONOFF 1\n"));
+}
+
+static void the_n83624_lags_and_wanders_in_its_low_range_only(void **state)
+{
+    g_autoptr(Rig) low = rig_new((RigSetup){0});
+    g_autoptr(Rig) high = rig_new((RigSetup){0});
+
+    switch_cell_one_on(low, "SOUR1:RANG 2");
+    assert_string_equal(rig_ask(low, ROLE_CELLS, "OUTP1:ONOFF?"), "0\r\n");
+    assert_string_equal(rig_ask(low, ROLE_CELLS, "SOUR1:OUTCURR?"), "0\r\n");
+    rig_tell(low, ROLE_CELLS, "SOUR1:OUTCURR 100");
+    assert_near(rig_ask_number(low, ROLE_CELLS, "MEAS1:VOLT?"), 0.9, 0.003);
+    rig_wait(low, 0.1);
+    assert_true(fabs(rig_ask_number(low, ROLE_CELLS, "MEAS1:VOLT?") - 0.9) > 0.05);
+    rig_wait(low, 0.2);
+    assert_near(rig_ask_number(low, ROLE_CELLS, "MEAS1:VOLT?"), 0.9, 0.003);
+
+    switch_cell_one_on(high, "SOUR1:RANG 0");
+    rig_wait(high, 0.65);
+    assert_near(rig_ask_number(high, ROLE_CELLS, "MEAS1:VOLT?"), 0.9, 0.003);
 }
 
 static void harming_an_instrument_or_skipping_its_protection_is_abuse(void **state)
@@ -143,6 +175,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_n83624_takes_suffixes_and_glued_lists_and_counts_in_milliamps),
+        cmocka_unit_test(the_n83624_lags_and_wanders_in_its_low_range_only),
         cmocka_unit_test(harming_an_instrument_or_skipping_its_protection_is_abuse),
         cmocka_unit_test(on_and_off_are_logged_as_an_output_leaves_and_reaches_zero),
         cmocka_unit_test(a_supply_trips_above_its_protection_level),

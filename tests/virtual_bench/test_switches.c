@@ -22,7 +22,7 @@ static void a_query_gives_the_commanded_state_and_only_opc_waits_for_the_contact
     double start_s = world_now(rig->world);
     assert_string_equal(rig_ask(rig, ROLE_SCANNER, "ROUT:CLOS:EXCL (@102);:ROUT:CLOS? (@102)"), "1\n");
     assert_true(world_now(rig->world) - start_s < 0.005);
-    assert_string_equal(rig_ask(rig, ROLE_SCANNER, "*OPC?"), "1\n");
+    assert_string_equal(rig_ask(rig, ROLE_SCANNER, "*OPC?"), "+1\n");
     assert_near(world_now(rig->world) - start_s, 1 / 60.0, 0.002);
 }
 
@@ -48,6 +48,33 @@ static void one_instrument_serves_as_scanner_and_relays(void **state)
     assert_ptr_equal(virtual_bench_socket(rig->bench, ROLE_SCANNER), virtual_bench_socket(rig->bench, ROLE_RELAYS));
     assert_contains(rig_ask(rig, ROLE_RELAYS, "SYST:CTYP? 1"), "DAQM901A");
     assert_contains(rig_ask(rig, ROLE_RELAYS, "SYST:CTYP? 2"), "DAQM903A");
+}
+
+static bool link_relay_is_closed(Rig *rig)
+{
+    uint8_t heard[16];
+
+    /* The released relay loops the serial line back. */
+    virtual_socket_connect(virtual_bench_socket(rig->bench, ROLE_SERIAL),
+                           &(SerialSettings){9600, 8, 'N', 1, SERIAL_FLOW_NONE});
+    rig_write(rig, ROLE_SERIAL, "x", 1);
+    rig_wait(rig, 0.1);
+    return virtual_socket_read(virtual_bench_socket(rig->bench, ROLE_SERIAL), heard, sizeof heard) == 0;
+}
+
+static void the_relays_of_a_card_latch_when_the_mains_is_cut_and_a_numatos_drop(void **state)
+{
+    g_autoptr(Rig) card = rig_new((RigSetup){.fault = "mains-cut@1"});
+    g_autoptr(Rig) numato = rig_new((RigSetup){.bench = "lab", .fault = "mains-cut@1"});
+
+    rig_tell(card, ROLE_RELAYS, "ROUT:CLOS (@202)");
+    rig_tell(numato, ROLE_RELAYS, "relay on 1\r");
+    assert_true(link_relay_is_closed(card) && link_relay_is_closed(numato));
+    rig_wait(card, 1);
+    rig_wait(numato, 1);
+    assert_string_equal(rig_ask(card, ROLE_RELAYS, "*RST;*IDN?"), "");
+    assert_true(link_relay_is_closed(card));
+    assert_false(link_relay_is_closed(numato));
 }
 
 static void the_numato_echoes_and_prompts(void **state)
@@ -76,6 +103,7 @@ int main(void)
         cmocka_unit_test(a_query_gives_the_commanded_state_and_only_opc_waits_for_the_contact),
         cmocka_unit_test(a_scan_reads_one_number_for_each_channel),
         cmocka_unit_test(one_instrument_serves_as_scanner_and_relays),
+        cmocka_unit_test(the_relays_of_a_card_latch_when_the_mains_is_cut_and_a_numatos_drop),
         cmocka_unit_test(the_numato_echoes_and_prompts),
     };
 

@@ -60,6 +60,8 @@ double rig_supply_a(Rig *rig);
 bool rig_write(Rig *rig, const char *hex);
 bool rig_write_bytes(Rig *rig, const uint8_t *bytes, size_t count);
 bool rig_read_bytes(Rig *rig, uint8_t address_byte, uint8_t *bytes, size_t count);
+/* Begins a read, and tells whether the target still holds SCL after `patience_s`. */
+bool rig_holds_clock(Rig *rig, uint8_t address_byte, double patience_s);
 /* Reads as many bytes as `hex` has after its first, the address, and compares them. */
 void rig_expect(Rig *rig, const char *hex);
 

@@ -1,13 +1,14 @@
 /* A bit-banging bus master, whose transfers take no time. */
 #include "tests/virtual_board/rig.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "firmware_testmode/protocol/protocol.h"
 
 static bool drive(Rig *rig, bool scl, bool sda)
 {
-    return circuit_i2c_drive(rig->circuit, (I2cLines){scl, sda}).sda;
+    return circuit_i2c_drive(rig->circuit, (I2cLines){scl, sda}, INFINITY).sda;
 }
 
 static void start(Rig *rig)
@@ -64,6 +65,27 @@ bool rig_read_bytes(Rig *rig, uint8_t address_byte, uint8_t *bytes, size_t count
         bytes[i] = (uint8_t)(exchange(rig, 0x1FE | (i + 1 == count)) >> 1);
     stop(rig);
     return acknowledged;
+}
+
+bool rig_holds_clock(Rig *rig, uint8_t address_byte, double patience_s)
+{
+    double now_s = world_now(rig->world);
+
+    start(rig);
+    for (int bit = 7; bit >= 0; bit--) {
+        bool level = address_byte >> bit & 1;
+
+        drive(rig, false, level);
+        drive(rig, true, level);
+        circuit_i2c_drive(rig->circuit, (I2cLines){false, level}, now_s);
+    }
+
+    bool held = !circuit_i2c_drive(rig->circuit, (I2cLines){true, true}, now_s + patience_s).scl;
+    drive(rig, true, true);
+    drive(rig, false, true);
+    exchange(rig, 0x1FF);
+    stop(rig);
+    return held;
 }
 
 static size_t parse_hex(const char *hex, uint8_t *bytes)

@@ -177,10 +177,10 @@ static void digital_defects_show_on_the_bus(void **state)
     rig_expect(plain, "11 AC 97");
     afe_set(deaf, OV_TRIP, 0x11);
     assert_int_equal(afe_get(deaf, OV_TRIP), 0xAC);
-    assert_false(circuit_i2c_drive(sda->circuit, (I2cLines){true, true}).sda);
-    assert_false(circuit_i2c_drive(scl->circuit, (I2cLines){true, true}).scl);
+    assert_false(circuit_i2c_drive(sda->circuit, (I2cLines){true, true}, 0).sda);
+    assert_false(circuit_i2c_drive(scl->circuit, (I2cLines){true, true}, 0).scl);
     rig_relay(sda, RELAY_LINK, false);
-    assert_true(circuit_i2c_drive(sda->circuit, (I2cLines){true, true}).sda);
+    assert_true(circuit_i2c_drive(sda->circuit, (I2cLines){true, true}, 0).sda);
 }
 
 static void exercise(RigOptions options)

@@ -107,7 +107,7 @@ static bool answers_while_storing(const char *board)
     firmware_send(rig, PROTOCOL_WRITE_CALIBRATION, record, (uint8_t)CALIBRATION_BYTES(count));
     rig_wait(rig, 1e-3);
 
-    bool answers = rig_read_bytes(rig, PROTOCOL_MAILBOX_ADDRESS << 1 | 1, record, 1);
+    bool answers = !rig_holds_clock(rig, PROTOCOL_MAILBOX_ADDRESS << 1 | 1, 1e-3);
     rig_wait(rig, 0.06);
     assert_int_equal(firmware_ask(rig, PROTOCOL_READ_CALIBRATION, NULL, 0, NULL), CALIBRATION_BYTES(count));
     return answers;

@@ -10,7 +10,7 @@
 /* Until a trip may be near, which is this long before its delay is over, this much is enough. */
 #define NEAR_S 0.45
 #define EARLY_POLL_S 0.1
-/* A timing less sure than the first of these is tried again; one less sure than the second is no measurement. */
+/* A timing less sure than the first of these is tried again alone; one less sure than the second is no measurement. */
 #define GOOD_TIMING_S 0.07
 #define WORST_TIMING_S 0.12
 #define LONE_TRIES 3
@@ -29,6 +29,7 @@ typedef struct {
     } state;
     double due_s; /* when it is to leave that state, at the latest */
     Reading crossed_s;
+    bool noticed;   /* by the firmware, whose delay runs from the first poll that sees the cell */
     double clear_s; /* it had not tripped by then */
     bool tripped;
     double seen_s; /* as of then; 0 before the first poll */
@@ -161,8 +162,8 @@ static bool wants_poll(const Timings *timings, bool by_firmware)
 
     for (const Timing *timing = timings->each; timing < timings->end; timing++) {
         if (timing->state == CROSSED && timing->trial->by_firmware == by_firmware &&
-            (timing->seen_s == 0 || now_s >= timing->clear_s + EARLY_POLL_S - POLL_S ||
-             !is_early(timings->step, timing, now_s + POLL_S)))
+            ((by_firmware ? !timing->noticed : timing->seen_s == 0) ||
+             now_s >= timing->clear_s + EARLY_POLL_S - POLL_S || !is_early(timings->step, timing, now_s + POLL_S)))
             return true;
     }
     return false;
@@ -188,6 +189,10 @@ static bool poll(Timings *timings, bool by_firmware, GError **error)
         timing->tripped = by_firmware ? (seen.latched & (trial->over ? FIRMWARE_FAULT_OV : FIRMWARE_FAULT_UV)) != 0
                                       : (flags & voltage_trial_afe_flag(trial)) != 0;
         timing->seen_s = clock_now(step->clock);
+        if (!timing->noticed && ((trial->over ? seen.ov_cells : seen.uv_cells) >> timing->cell & 1) != 0) {
+            timing->noticed = true;
+            timing->crossed_s = reading_between((Reading){asked_s, 0}, (Reading){timing->seen_s, 0});
+        }
         if (!timing->tripped)
             timing->clear_s = asked_s;
     }
@@ -219,8 +224,9 @@ static bool conclude(Timings *timings, Timing *timing, GError **error)
         result->tripped = timing->tripped;
         result->delay_s = reading_difference(
             reading_between((Reading){timing->clear_s, 0}, (Reading){timing->seen_s, 0}), timing->crossed_s);
-        result->timed =
-            result->delay_s.uncertainty <= (is_early(step, timing, timing->seen_s) ? WORST_TIMING_S : GOOD_TIMING_S);
+        bool can_do_better = timings->end - timings->each > 1 && !is_early(step, timing, timing->seen_s);
+
+        result->timed = result->delay_s.uncertainty <= (can_do_better ? GOOD_TIMING_S : WORST_TIMING_S);
     }
     timing->state = RECOVERING;
     if (!read_fets(timings, timing, &charge, &discharge, error))
