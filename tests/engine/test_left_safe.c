@@ -121,6 +121,35 @@ static void any_link_that_breaks_at_any_moment_leaves_nothing_on(void **state)
     }
 }
 
+static double first_cells_setting_v(const Trial *trial)
+{
+    const Connection *connection = trial->connection;
+    char reply[64] = "";
+    size_t count = 0;
+
+    assert_true(clock_sleep(connection->inner_clock, 1, NULL));
+
+    g_autoptr(Port) port =
+        port_hub_open(connection->hub, virtual_bench_address(connection->virtual_bench, ROLE_CELLS), NULL, NULL);
+    double deadline_s = clock_now(connection->inner_clock) + 1;
+    assert_non_null(port);
+    assert_true(port_write(port, "SOUR1:VOLT?\n", 12, deadline_s, NULL) &&
+                port_read(port, reply, sizeof reply - 1, &count, deadline_s, NULL) && count > 0);
+    return g_ascii_strtod(reply, NULL);
+}
+
+static void cells_go_to_zero_before_they_go_off_whenever_their_link_comes_back(void **state)
+{
+    for (unsigned hundredths = 3; hundredths < 60; hundredths += 5) {
+        g_autofree char *refusal = g_strdup_printf("link.cells.refuse_s=%ue-2", hundredths);
+        g_auto(Trial) trial = {0};
+
+        run(&trial, "tida-010074", "line", "reset:cells", refusal);
+        assert_false(is_live(&trial));
+        assert_near(first_cells_setting_v(&trial), 0, 0);
+    }
+}
+
 static void a_stop_after_the_alarm_ends_the_trying(void **state)
 {
     g_auto(Trial) trial = {.stop_at_alarm = true};
@@ -188,6 +217,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(cells_that_refuse_for_ten_minutes_go_off_when_they_no_longer_do),
         cmocka_unit_test(any_link_that_breaks_at_any_moment_leaves_nothing_on),
+        cmocka_unit_test(cells_go_to_zero_before_they_go_off_whenever_their_link_comes_back),
         cmocka_unit_test(a_stop_after_the_alarm_ends_the_trying),
         cmocka_unit_test(a_source_that_takes_its_commands_in_silence_is_left_to_the_guardian),
         cmocka_unit_test(a_run_waits_for_an_instrument_that_still_refuses_from_before),
