@@ -95,8 +95,8 @@ def try_level(what: Imperfection, level: str, board: str, bench: str, ordinary: 
         if run["verdict"] != "PASS" and not (run["verdict"] == "ERROR" and named):
             misjudged.append(f"{run['verdict']} at {run['first_failure']}: {notes}")
         misjudged += [f"wrong calibration: {name}" for name in wrong_trims(rows, same_board)]
-    study = subprocess.run([STATION, "coverage", "--board", board, "--bench", bench, "--defects", "ship.leak", "--boards",
-                            "1", "--good", "0", "--marginal", str(marginal), "--jobs", "1", *options],
+    study = subprocess.run([STATION, "coverage", "--board", board, "--bench", bench, "--defects", "ship.leak",
+                            "--boards", "1", "--good", "0", "--marginal", str(marginal), "--jobs", "1", *options],
                            capture_output=True, text=True, check=True).stdout
     misjudged += ["a board outside its limit passes"] * count_in(study, "though outside it by more than U:")[0]
     misjudged += ["abuse"] * count_in(study, "Defects that lead to abuse:")[0]
@@ -114,8 +114,9 @@ def main(good: int, marginal: int, names: list[str]) -> int:
             with ThreadPoolExecutor(2) as pool:
                 tallies = list(pool.map(lambda pair: try_level(what, level, *pair, ordinary[pair], marginal), pairs))
             misjudged = [text for tally in tallies for text in tally.misjudged]
-            print(f"{what.name}={level}: {sum(t.passed for t in tallies)} of {sum(t.runs for t in tallies)} good boards "
-                  f"pass; {sum(t.near_limit for t in tallies)} near a limit; {len(misjudged)} misjudged", flush=True)
+            print(f"{what.name}={level}: {sum(t.passed for t in tallies)} of {sum(t.runs for t in tallies)} good "
+                  f"boards pass; {sum(t.near_limit for t in tallies)} near a limit; {len(misjudged)} misjudged",
+                  flush=True)
             for text in sorted(set(misjudged))[:6]:
                 print("    " + text)
             sound &= not misjudged

@@ -21,7 +21,7 @@ static const struct {
     [WAIT_GATES] = {"gates and charge pump", "assumed"},
     [WAIT_STANDBY] = {"wake-ups in standby", "the guide: one in 200 ms"},
     [WAIT_AVERAGING] = {"settling and averaging", "settle_ms, window_ms, the microamp shunt's RC"},
-    [WAIT_METER] = {"scanner and meter", "60 channels a second, assumed; the aperture, twice"},
+    [WAIT_METER] = {"scanner and meter", "60 channels a second, assumed; one mains cycle"},
     [WAIT_RELAY] = {"other relays", "8.3 ms a contact, assumed"},
     [WAIT_SOURCE] = {"sources to settle", "the bench file and the models' tables, assumed"},
     [WAIT_SCOPE] = {"scope", "arming and transfer, assumed"},
