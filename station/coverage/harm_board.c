@@ -28,8 +28,6 @@
 /* 1.3 Ah a year in use; and 0.1 Ah a year from a pack that was shut down because it was empty. */
 #define MOST_STANDBY_A 150e-6
 #define MOST_SHIP_A 10e-6
-/* A store that outlasts this outlasts any test on a line. */
-#define LONGEST_TEST_S 300
 
 /* As truth.h has it. */
 static double truth(const Subject *subject, const char *name)
@@ -63,7 +61,7 @@ MODE(loses_trims)
 
 REACH(fading_is_unseen)
 {
-    return TOTALS.retention_s.value > LONGEST_TEST_S
+    return TOTALS.retention_s.value > TRUTH_LONGEST_RUN_S
                ? "the memory outlasts the run; it takes a bake, and the calibration read again afterwards"
                : NULL;
 }

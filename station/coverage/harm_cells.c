@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "fixtures/drain.h"
 #include "fixtures/virtual/board/cell_inputs.h"
 #include "fixtures/virtual/board/totals.h"
 
@@ -134,6 +135,14 @@ static bool drains_cell(const Subject *subject)
     return worst_drain_a(subject) > MOST_DRAIN_A;
 }
 
+static const char *drain_is_unseen(const Subject *subject)
+{
+    if (drawn_a(subject->specimen, 0, 0) > MOST_DRAIN_A ||
+        worst_drain_a(subject) > drain_least_seen_a(subject->equipment))
+        return NULL;
+    return "this bench cannot see so small a drain on one cell; it takes a cell simulator with metered feeds";
+}
+
 static double bleed_share(const Specimen *specimen, unsigned cell, unsigned driven)
 {
     return drawn_a(specimen, cell, 1u << driven) * specimen->file->balance_ohm / board_middle_v(specimen->file);
@@ -238,7 +247,7 @@ const FailureMode CELL_FAILURE_MODES[] = {
     {"late over-voltage trip", "overcharge", overcharges, NULL},
     {"late under-voltage trip", "over-discharge", overdischarges, NULL},
     {"early voltage trip", "strand", trips_early, NULL},
-    {"drain on one cell", "drain", drains_cell, NULL},
+    {"drain on one cell", "drain", drains_cell, drain_is_unseen},
     {"wrong cell balanced", "drain", balances_wrong_cell, NULL},
     {"no balancing", "strand", cannot_balance, NULL},
     {"too much balancing", "overheat", balances_too_hard, NULL},

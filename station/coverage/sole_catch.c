@@ -1,5 +1,7 @@
 #include "station/coverage/sole_catch.h"
 
+#include "station/steps/catalogue.h"
+
 static bool run_again(const Study *study, const Setup *setup, const Trial *like, Verdict *verdict, GError **error)
 {
     Trial trial = {.seed = like->seed,
@@ -24,22 +26,39 @@ static const Trial *harmful_catch(const Study *study, const StudiedDefect *defec
 
 static bool search(const Study *study, const Setup *setup, const char *step, char **found, GError **error)
 {
+    const Trial *caught = NULL;
     Verdict verdict;
 
-    if (!run_again(study, setup, &(Trial){0}, &verdict, error))
-        return false;
-    if (verdict == VERDICT_FAIL)
-        *found = g_strdup("a good board fails");
-    for (guint i = 0; i < study->defects->len && *found == NULL; i++) {
+    for (guint i = 0; i < study->defects->len; i++) {
         const StudiedDefect *defect = &g_array_index(study->defects, StudiedDefect, i);
-        const Trial *caught = harmful_catch(study, defect, step);
+        const Trial *trial = harmful_catch(study, defect, step);
 
-        if (caught != NULL && !run_again(study, setup, caught, &verdict, error))
+        if (trial == NULL)
+            continue;
+        caught = trial;
+        if (!run_again(study, setup, trial, &verdict, error))
             return false;
-        if (caught != NULL && verdict != VERDICT_FAIL)
+        if (verdict != VERDICT_FAIL) {
             *found = g_strconcat(defect->name, verdict == VERDICT_ERROR ? " reads as a bench error" : " escapes", NULL);
+            return true;
+        }
     }
+    if (caught == NULL)
+        return true;
+    /* They may all have failed only for want of the step. */
+    if (!run_again(study, setup, &(Trial){.seed = caught->seed}, &verdict, error))
+        return false;
+    *found = verdict == VERDICT_FAIL ? g_strdup("a good board fails") : NULL;
     return true;
+}
+
+static bool is_needed(const Plan *plan, const PlannedStep *step)
+{
+    for (unsigned i = 0; i < plan->count; i++) {
+        if (plan->steps[i].left_out == NULL && g_strcmp0(plan->steps[i].type->needs, step->name) == 0)
+            return true;
+    }
+    return step->type == &STEP_CONTACTS;
 }
 
 bool sole_catch_find(const Study *study, Setup *setup, unsigned step, char **found, GError **error)
@@ -53,5 +72,7 @@ bool sole_catch_find(const Study *study, Setup *setup, unsigned step, char **fou
 
     bool searched = search(study, setup, planned->name, found, error);
     g_clear_pointer(&planned->left_out, g_free);
+    if (*found == NULL && is_needed(setup->plan, planned))
+        *found = g_strdup("later steps cannot run");
     return searched;
 }

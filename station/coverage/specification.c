@@ -88,7 +88,8 @@ static void require_unseen(Specification *specification, const Declared *declare
                 "the bench cannot press the gauge's button");
     if (g_str_equal(declared->name, "ship.current"))
         require(specification, g_strdup("ship.worst_cell"), limit, declared->uncertainty,
-                "a leak across one upper cell does not pass through the microamp shunt");
+                "a leak across one upper cell does not pass through the microamp shunt, and this one is too small for "
+                "the cell's own feed or rung");
 }
 
 static void note_fit_point(Specification *specification, const char *name)

@@ -5,6 +5,9 @@
 #include "fixtures/equipment.h"
 #include "fixtures/virtual/board/specimen.h"
 
+/* A store that outlasts this outlasts any test on a line. */
+#define TRUTH_LONGEST_RUN_S 300
+
 /* A measurement's name, taken apart. */
 typedef struct {
     const struct QuantityKind *kind;

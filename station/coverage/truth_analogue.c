@@ -9,6 +9,7 @@
 #include "fixtures/virtual/board/bq76925.h"
 #include "fixtures/virtual/board/bq76925_factors.h"
 #include "fixtures/virtual/board/cell_inputs.h"
+#include "fixtures/virtual/board/fets.h"
 #include "fixtures/virtual/board/thermistor.h"
 #include "fixtures/virtual/board/totals.h"
 
@@ -89,6 +90,16 @@ QUANTITY(scd_delay)
 QUANTITY(gate_fall)
 {
     return 0.7 * totals_gate_timing(subject->specimen).fall_s;
+}
+
+QUANTITY(gate_on)
+{
+    return fets_gate_on_v(subject->specimen);
+}
+
+QUANTITY(fets_resistance)
+{
+    return TOTALS.fets_ohm.value;
 }
 
 QUANTITY(ov_delay)
@@ -226,6 +237,16 @@ QUANTITY(lmt01)
     return PARTS.lmt01.wire.state == PART_SOUND ? TOTALS.temperature_c.value + PARTS.lmt01.error_c.value : NAN;
 }
 
+QUANTITY(thermistor_room_error)
+{
+    return thermistor(subject, numbers) - TOTALS.temperature_c.value;
+}
+
+QUANTITY(lmt01_room_error)
+{
+    return lmt01(subject, numbers) - TOTALS.temperature_c.value;
+}
+
 QUANTITY(temperature_spread)
 {
     double lowest_c = BOARD->sensing.lmt01 ? lmt01(subject, numbers) : NAN;
@@ -266,6 +287,10 @@ const QuantityKind ANALOGUE_QUANTITIES[] = {
     {"thermistor_error.#", thermistor_error, UNSAFE_EITHER, true},
     {"thermistor_curve.#", thermistor_curve, UNSAFE_LOW, false},
     {"lmt01.temperature", lmt01, UNSAFE_NEVER, true},
+    {"room_error.#", thermistor_room_error, UNSAFE_EITHER, true},
+    {"room_error.lmt01", lmt01_room_error, UNSAFE_NEVER, true},
+    {"gate.on", gate_on, UNSAFE_NEVER, true},
+    {"fets.resistance", fets_resistance, UNSAFE_NEVER, true},
     {"temperature_spread", temperature_spread, UNSAFE_NEVER, true},
     {.pattern = NULL},
 };

@@ -5,6 +5,7 @@
 
 #include "fixtures/stack.h"
 #include "fixtures/virtual/board/cell_inputs.h"
+#include "fixtures/virtual/board/mcu_image.h"
 #include "fixtures/virtual/board/totals.h"
 #include "station/steps/step.h"
 
@@ -101,21 +102,24 @@ static double firmware_ov(const Subject *subject, const unsigned *numbers)
 {
     double level_v = subject->specimen->file->protection.ov_v;
 
-    return level_v - trimmed_error_v(subject, numbers[0] - 1, level_v);
+    return mcu_image_config(subject->specimen).protection.ov_mv * 1e-3 -
+           trimmed_error_v(subject, numbers[0] - 1, level_v);
 }
 
 static double firmware_uv(const Subject *subject, const unsigned *numbers)
 {
     double level_v = subject->specimen->file->protection.uv_v;
 
-    return level_v - trimmed_error_v(subject, numbers[0] - 1, level_v);
+    return mcu_image_config(subject->specimen).protection.uv_mv * 1e-3 -
+           trimmed_error_v(subject, numbers[0] - 1, level_v);
 }
 
 static double afe_threshold_v(const Subject *subject, bool over)
 {
     unsigned cell = stack_extreme_cell(subject->equipment, 0, subject->specimen->file->afe.cell_count, over);
+    const Total *set_v = &(over ? &subject->specimen->totals.ov : &subject->specimen->totals.uv)->threshold;
 
-    return totals_trip_v(subject->specimen, cell, over);
+    return set_v->set ? set_v->value : totals_trip_v(subject->specimen, cell, over);
 }
 
 static double afe_ov(const Subject *subject, G_GNUC_UNUSED const unsigned *numbers)
@@ -144,6 +148,11 @@ static double balance_current(const Subject *subject, const unsigned *numbers)
 static double balance_stray(const Subject *subject, const unsigned *numbers)
 {
     return drawn_a(subject->specimen, numbers[0] - 1, ~(1u << (numbers[0] - 1)));
+}
+
+static double drain(const Subject *subject, const unsigned *numbers)
+{
+    return drawn_a(subject->specimen, numbers[0] - 1, 0) * board_middle_v(subject->specimen->file) / BALANCING_AT_V;
 }
 
 /* A bq76925's neighbour rises by the drop across the resistor that the two cells share. */
@@ -175,6 +184,8 @@ const QuantityKind CELL_QUANTITIES[] = {
     {"uv.threshold", afe_uv, UNSAFE_LOW, true},
     {"balance_current.#", balance_current, UNSAFE_NEVER, true},
     {"balance_stray.#", balance_stray, UNSAFE_NEVER, true},
+    {"cell_drain.#", drain, UNSAFE_NEVER, true},
+    {"ladder_drain.#", drain, UNSAFE_NEVER, true},
     {"open_wire.#", open_wire, UNSAFE_NEVER, true},
     {.pattern = NULL},
 };

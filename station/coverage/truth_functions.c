@@ -22,20 +22,25 @@ static bool sound(const Part *part)
     return part->state == PART_SOUND;
 }
 
-FUNCTION(button_wakes)
+static bool wakes_at(const Subject *subject, double cell_v)
 {
     double load_ohm = thermistor_input_ohm(subject->specimen, 0, INFINITY);
-    double pin_v = stack_resting_v(BOARD) * load_ohm / (load_ohm + PARTS.wake_resistor.value);
+    double pin_v = cell_v * load_ohm / (load_ohm + PARTS.wake_resistor.value);
 
     return sound(&PARTS.wake) && PARTS.wake_resistor.state != PART_OPEN &&
            (!board_has_bq769x0(BOARD) || pin_v > WAKE_V);
+}
+
+FUNCTION(button_wakes)
+{
+    return wakes_at(subject, BOARD->cell_min_v);
 }
 
 FUNCTION(awake)
 {
     bool supplied = sound(&PARTS.taps[0]) && sound(&PARTS.taps[BOARD->cell_count]) && sound(&PARTS.groups[0].supply);
 
-    return supplied && (!board_has_bq769x0(BOARD) || button_wakes(subject, numbers) > 0);
+    return supplied && (!board_has_bq769x0(BOARD) || wakes_at(subject, stack_resting_v(BOARD)));
 }
 
 FUNCTION(right_afe)
@@ -116,6 +121,37 @@ FUNCTION(charge_on)
     return fets_settled(subject->specimen, true, true).charge ? 0 : BLOCKING_V;
 }
 
+FUNCTION(one_way_discharge)
+{
+    return fets_settled(subject->specimen, false, true).discharge ? 0 : BLOCKING_V;
+}
+
+FUNCTION(one_way_charge)
+{
+    return fets_settled(subject->specimen, true, false).charge ? 0 : BLOCKING_V;
+}
+
+FUNCTION(ov_opens_fet)
+{
+    return !FLAWS.ov_unheeded;
+}
+
+FUNCTION(uv_opens_fet)
+{
+    return !FLAWS.uv_unheeded;
+}
+
+FUNCTION(temperature_limits)
+{
+    return !FLAWS.wrong_temperatures;
+}
+
+FUNCTION(store_lasts)
+{
+    return subject->specimen->totals.retention_s.value == 0 ||
+           subject->specimen->totals.retention_s.value > TRUTH_LONGEST_RUN_S;
+}
+
 const QuantityKind FUNCTION_QUANTITIES[] = {
     {"power_up.awake", awake, UNSAFE_NEVER, false},
     {"afe.variant", right_afe, UNSAFE_LOW, false},
@@ -137,5 +173,12 @@ const QuantityKind FUNCTION_QUANTITIES[] = {
     {"discharge_fet.on", discharge_on, UNSAFE_NEVER, false},
     {"charge_fet.off", charge_off, UNSAFE_LOW, false},
     {"charge_fet.on", charge_on, UNSAFE_NEVER, false},
+    {"one_way.discharge", one_way_discharge, UNSAFE_NEVER, false},
+    {"one_way.charge", one_way_charge, UNSAFE_NEVER, false},
+    {"ov.fets", ov_opens_fet, UNSAFE_LOW, false},
+    {"uv.fets", uv_opens_fet, UNSAFE_LOW, false},
+    {"temperature_limit.charge_max", temperature_limits, UNSAFE_LOW, false},
+    {"thermal_trip", temperature_limits, UNSAFE_LOW, false},
+    {"retention.record", store_lasts, UNSAFE_NEVER, false},
     {.pattern = NULL},
 };

@@ -145,6 +145,16 @@ static char *find_open_tap(const Stack *stack, unsigned cell)
     return NULL;
 }
 
+/* On a ladder they have no bend: what one of them loses, the other gains. */
+static char *find_shared_error(const Stack *stack, unsigned cell)
+{
+    for (unsigned tap = cell - 1; tap <= cell && fabs(stack->cells[cell].mean_mv) > LEAST_BEND_MV; tap++) {
+        if (within_factor(-stack->cells[tap].mean_mv, stack->cells[tap + 1].mean_mv, 1.5))
+            return name_open_tap(stack, tap);
+    }
+    return NULL;
+}
+
 static bool is_noisy(const Stack *stack, unsigned cell)
 {
     double least_mv = INFINITY;
@@ -154,6 +164,18 @@ static bool is_noisy(const Stack *stack, unsigned cell)
             least_mv = fmin(least_mv, stack->cells[other].least_uncertainty_mv);
     }
     return stack->cells[cell].most_uncertainty_mv > NOISY_RATIO * least_mv;
+}
+
+/* A tap that comes and goes, or that settles slowly behind too large a resistor, unsettles both of its cells. */
+static char *diagnose_noise(const Stack *stack, unsigned cell)
+{
+    for (unsigned tap = MAX(cell - 1, 1); tap <= cell && tap < stack->count; tap++) {
+        if (is_noisy(stack, tap) && is_noisy(stack, tap + 1))
+            return g_strdup_printf("tap %u is unsteady: tap%02u, RC%02u", tap, tap, tap);
+    }
+    if (cell == 1 || cell == stack->afe_count)
+        return g_strdup_printf("cell %u is noisy: channel%02u, RC%02u", cell, cell, cell == 1 ? 0 : cell);
+    return g_strdup_printf("cell %u is noisy: channel%02u", cell, cell);
 }
 
 /* The cells above the AFE share nothing but the MCU's converter. */
@@ -221,9 +243,8 @@ static char *name_group(const BoardFile *board, unsigned first_cell)
 
 static unsigned failed_cell(const Evidence *evidence)
 {
-    static const char *const NAMES[] = {"cell_raw_error.",       "trim_residual.", "trim_gain.",
-                                        "trim_offset.",          "cell_error.",    "firmware_ov.threshold.",
-                                        "firmware_uv.threshold."};
+    static const char *const NAMES[] = {"cell_raw_error.", "trim_residual.", "trim_gain.", "trim_offset.",
+                                        "cell_error."};
 
     for (size_t i = 0; i < G_N_ELEMENTS(NAMES); i++) {
         const RecordRow *row = evidence_failure(evidence, NAMES[i]);
@@ -239,10 +260,13 @@ char *diagnose_cell_inputs(const Evidence *evidence)
     Stack stack = {
         .evidence = evidence, .count = evidence->board->cell_count, .afe_count = evidence->board->afe.cell_count};
     const char *silent_from = evidence_said(evidence, "reads nothing from cell ");
+    const RecordRow *line = evidence_failure(evidence, "sense_line.");
     unsigned cell = failed_cell(evidence);
 
     if (silent_from != NULL)
         return name_group(evidence->board, (unsigned)g_ascii_strtoull(silent_from, NULL, 10));
+    if (line != NULL)
+        return name_open_tap(&stack, evidence_number(line));
     if (cell == 0 || cell > stack.count)
         return NULL;
     for (unsigned each = 1; each <= stack.count; each++)
@@ -250,9 +274,11 @@ char *diagnose_cell_inputs(const Evidence *evidence)
 
     char *found = find_lost_voltage(&stack);
     if (found == NULL && is_noisy(&stack, cell))
-        found = g_strdup_printf("cell %u is noisy: channel%02u", cell, cell);
+        found = diagnose_noise(&stack, cell);
     if (found == NULL)
         found = find_open_tap(&stack, cell);
+    if (found == NULL && (evidence_is_bq76925(evidence) || cell >= stack.afe_count))
+        found = find_shared_error(&stack, cell);
     if (found != NULL)
         return found;
     return cell > stack.afe_count ? diagnose_upper_cell(&stack, cell) : diagnose_afe_cell(&stack, cell);

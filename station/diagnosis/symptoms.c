@@ -21,6 +21,11 @@ static bool has_stack_divider(const BoardFile *board)
     return board->sensing.stack_ratio > 0;
 }
 
+static bool has_low_side_fets(const BoardFile *board)
+{
+    return board->low_side_fets;
+}
+
 static const Symptom SYMPTOMS[] = {
     {NULL, "SDA or SCL", NULL, "an I2C line is held low: sda, scl"},
     {NULL, "I2C lines", NULL, "an I2C line is open: sda, scl"},
@@ -39,6 +44,10 @@ static const Symptom SYMPTOMS[] = {
     {"retention.", NULL, NULL, "the calibration memory fades: store"},
     {"application.", NULL, NULL, "the application does not run as the board file says: mcu"},
     {"temperature_limit.", NULL, NULL, "the firmware's temperature limits: mcu"},
+    {"thermal_trip", NULL, NULL, "the firmware's temperature limits: mcu"},
+    {"firmware_ov.", NULL, NULL, "the firmware's over-voltage protection: mcu"},
+    {"firmware_uv.", NULL, NULL, "the firmware's under-voltage protection: mcu"},
+    {"ov.fets", NULL, has_low_side_fets, "the charge FET does not open in time: afe, R45"},
     {"ov.", NULL, NULL, "the AFE's over-voltage protection: afe"},
     {"uv.", NULL, NULL, "the AFE's under-voltage protection: afe"},
     {"mcu.stack_error", NULL, NULL, "stack divider: R65, R69, Q18"},
@@ -53,7 +62,8 @@ static const Symptom SYMPTOMS[] = {
     {"standby.current", NULL, has_stack_divider, "too much current in standby: leakage, afe, Q18"},
     {"standby.current", NULL, NULL, "too much current in standby: leakage, afe, mcu"},
     {"ship.current", NULL, has_bq76925, "too much current in ship mode: leakage, afe, CC01"},
-    {"ship.current", NULL, NULL, "too much current in ship mode: leakage, afe"},
+    {"ship.current", NULL, has_stack_divider, "too much current in ship mode: leakage, afe, Q18"},
+    {"ship.current", NULL, NULL, "too much current in ship mode: leakage, afe, cell01"},
     {NULL, "a fault latched in the AFE", has_bq76925, "the comparator's signal stands at a trip: alert, afe"},
     {NULL, "no acknowledgement", NULL, "the AFE does not answer: afe"},
     {NULL, "no answer", NULL, "the MCU is blank or has no supply: mcu"},

@@ -1,6 +1,9 @@
 /* An input that reads the fixture's resistor rightly is sound, which leaves its thermistor. */
 #include "station/diagnosis/evidence.h"
 
+/* An input that reads its resistor this far out may account for much of an error in the room. */
+#define SUSPECT_INPUT_C 1.0
+
 static char *name_thermistor(unsigned input)
 {
     return g_strdup_printf("thermistor %u: RT%u", input, input);
@@ -46,14 +49,37 @@ static char *diagnose_spread(const Evidence *evidence)
     return furthest < inputs ? name_thermistor(furthest + 1) : g_strdup("temperature sensor: lmt01");
 }
 
+/* Thermistors that all miss the room alike are of one wrong kind. */
+static char *diagnose_room_error(const Evidence *evidence, const RecordRow *worst)
+{
+    unsigned input = evidence_number(worst);
+    bool all_alike = true;
+
+    for (unsigned other = 1; other <= evidence->board->thermistors.count; other++)
+        all_alike &= fabs(evidence_value(evidence, "room_error.%u", other) / worst->value - 1) < 0.5;
+    if (input == 0)
+        return g_strdup("temperature sensor: lmt01");
+    if (fabs(evidence_value(evidence, "thermistor_error.%u", input)) > SUSPECT_INPUT_C &&
+        !evidence_is_bq76925(evidence))
+        return g_strdup_printf("thermistor %u or its pull-up: RT%u, group%u", input, input, input);
+    if (!all_alike)
+        return name_thermistor(input);
+    return g_strdup(evidence->board->thermistors.count > 1
+                        ? "every thermistor misses the room's temperature, as from a wrong reel: thermistors, RT1, RT2"
+                        : "the thermistor misses the room's temperature: RT1, thermistors");
+}
+
 char *diagnose_temperatures(const Evidence *evidence)
 {
     const RecordRow *input = evidence_failure(evidence, "thermistor_error.");
     const RecordRow *own = evidence_failure(evidence, "thermistor.");
+    const RecordRow *room = evidence_failure(evidence, "room_error.");
 
     /* A resistor that lies across a thermistor which is far out is itself read with a large error. */
     if (input != NULL && (own == NULL || isnan(input->value) || evidence_is_bq76925(evidence)))
         return diagnose_input(evidence, input);
+    if (room != NULL && !isnan(room->value))
+        return diagnose_room_error(evidence, room);
     if (own != NULL)
         return name_thermistor(evidence_number(own));
     if (evidence_failure(evidence, "lmt01.") != NULL)

@@ -37,6 +37,11 @@ static bool find_unrecorded(const Judge *judge, const char *name, guint *index)
     return false;
 }
 
+static Reading in_unit(Reading reading, Unit unit)
+{
+    return (Reading){unit_from_si(reading.value, unit), unit_from_si(reading.uncertainty, unit)};
+}
+
 static void take_measurement(void *context, const char *name, const Reading *reading, const char *failure)
 {
     Judge *judge = context;
@@ -48,10 +53,7 @@ static void take_measurement(void *context, const char *name, const Reading *rea
     }
 
     const Limit *limit = &g_array_index(judge->planned->limits, Limit, index);
-    Reading shown = {NAN, 0};
-    if (reading != NULL)
-        shown = (Reading){unit_from_si(reading->value, limit->unit), unit_from_si(reading->uncertainty, limit->unit)};
-
+    Reading shown = reading != NULL ? in_unit(*reading, limit->unit) : (Reading){NAN, 0};
     Decision decision = failure != NULL ? DECISION_OUTSIDE : limit_decide(limit, shown);
     RecordRow *row = add_row(judge, index, decision == DECISION_PASS ? VERDICT_PASS : VERDICT_FAIL,
                              decision == DECISION_MARGINAL ? "inside the limits, but not by its uncertainty" : failure);
@@ -59,6 +61,19 @@ static void take_measurement(void *context, const char *name, const Reading *rea
         row->value = shown.value;
         row->uncertainty = shown.uncertainty;
     }
+}
+
+static bool would_pass(void *context, const char *name, Reading reading)
+{
+    const PlannedStep *planned = ((const Judge *)context)->planned;
+
+    for (guint i = 0; i < planned->measurements->len; i++) {
+        const Limit *limit = &g_array_index(planned->limits, Limit, i);
+
+        if (strcmp(g_array_index(planned->measurements, Declared, i).name, name) == 0)
+            return limit_decide(limit, in_unit(reading, limit->unit)) == DECISION_PASS;
+    }
+    return false;
 }
 
 static void take_information(void *context, const char *name, Reading reading, Unit unit)
@@ -93,7 +108,7 @@ static void take_curve(void *context, const char *name, Unit unit, const Wavefor
 
 StepSink judge_sink(Judge *judge)
 {
-    return (StepSink){take_measurement, take_information, take_fact, take_curve, judge};
+    return (StepSink){take_measurement, would_pass, take_information, take_fact, take_curve, judge};
 }
 
 static bool has_row(const Judge *judge, Verdict verdict)

@@ -1,19 +1,27 @@
 #include "station/engine/plan_gaps.h"
 
+#include "fixtures/drain.h"
+#include "fixtures/fet_path.h"
 #include "fixtures/pack.h"
+#include "fixtures/room.h"
 #include "station/steps/catalogue.h"
 
-static const char *application_gap(const Equipment *equipment)
+static bool sees_application(const Equipment *equipment, GError **error)
 {
-    return pack_can_load(equipment, NULL) ? NULL
-                                          : "the application is not seen to start; wire a pack channel and a pack_load";
+    return pack_can_see_dead(equipment, NULL) ||
+           bms_fail(error, BMS_ERROR_BENCH,
+                    "the application is not seen to start; that takes the wiring of the step fets");
 }
 
+/* Wiring without which a step measures less. */
 static const struct {
     const StepType *type;
-    const char *(*gap)(const Equipment *equipment);
+    bool (*is_wired)(const Equipment *equipment, GError **error);
 } WIRING[] = {
-    {&STEP_FLASH_APPLICATION, application_gap},
+    {&STEP_FETS, fet_path_is_metered},
+    {&STEP_SHIP, drain_can_measure},
+    {&STEP_TEMPERATURES, room_is_measured},
+    {&STEP_FLASH_APPLICATION, sees_application},
 };
 
 /* The caller frees. NULL if there are none. */
@@ -35,10 +43,10 @@ void plan_gaps_find(const Setup *setup, void (*found)(void *context, const char 
 
     for (size_t i = 0; i < G_N_ELEMENTS(WIRING); i++) {
         const PlannedStep *step = plan_find(setup->plan, WIRING[i].type->name);
-        const char *gap = step != NULL && step->impossible == NULL ? WIRING[i].gap(setup->equipment) : NULL;
+        g_autoptr(GError) gap = NULL;
 
-        if (gap != NULL)
-            found(context, step->name, gap);
+        if (step != NULL && step->impossible == NULL && !WIRING[i].is_wired(setup->equipment, &gap))
+            found(context, step->name, gap->message);
     }
     if (late == NULL)
         return;

@@ -1,6 +1,7 @@
 /* ALERT pulled high from outside must open both FETs. */
 #include "station/steps/catalogue.h"
 
+#include "fixtures/fet_path.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 
@@ -29,6 +30,7 @@ static bool run(Step *step, GError **error)
     bool pin_was_low = false;
     bool charge;
     bool discharge;
+    bool cut_off;
 
     if (!bring_up_at_rest(step, error) || !bq769x0_set_fets(afe, true, true, error) ||
         !board_drive_alert(step->fixture, true, error))
@@ -45,9 +47,10 @@ static bool run(Step *step, GError **error)
     if (!noticed && pin_was_low)
         return bms_fail(error, BMS_ERROR_BENCH,
                         "the MCU sees ALERT low while the alert relay should pull it high; check the relay");
-    if (!bq769x0_read_fets(afe, &charge, &discharge, error))
+    if (!bq769x0_read_fets(afe, &charge, &discharge, error) ||
+        !fet_path_agrees(step->fixture, false, false, false, &cut_off, error))
         return false;
-    step_record_flag(step, noticed && !charge && !discharge, "alert_override.fets");
+    step_record_flag(step, noticed && !charge && !discharge && cut_off, "alert_override.fets");
     return true;
 }
 

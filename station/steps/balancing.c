@@ -1,6 +1,7 @@
 /* Each cell's balancing current, scaled to 4.2 V; and the most that it bleeds while only others are told to. */
 #include "station/steps/catalogue.h"
 
+#include "common/board_facts.h"
 #include "fixtures/bleed.h"
 #include "fixtures/contacts.h"
 #include "fixtures/stack.h"
@@ -11,11 +12,14 @@
 #define SCALED_TO_V 4.2
 /* A current known less well than this, beyond its resistor's tolerance, is measured again, slowly. */
 #define COARSE 0.02
+/* Of the nominal current: a cell that draws more has its FET on. */
+#define BLEEDS_ABOVE 0.5
 
 typedef struct {
     Bleed own;
     unsigned own_count;
     Reading stray_a;
+    uint32_t answer; /* the cells that bled while it alone was told to */
 } CellResult;
 
 static void read_settings(Ini *ini, const char *section, const BoardFile *board, void *every_pair)
@@ -26,7 +30,7 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
 
 static unsigned patterns_for(const Equipment *equipment, const void *every_pair, uint32_t *patterns)
 {
-    BalanceParting parting = *(const bool *)every_pair ? BALANCE_EVERY_PAIR : BALANCE_NEIGHBOURS;
+    BalanceParting parting = *(const bool *)every_pair ? BALANCE_EVERY_PAIR : BALANCE_BY_CODE;
 
     return balance_patterns(equipment->board->cell_count, bleed_one_at_a_time(equipment) ? BALANCE_SINGLY : parting,
                             patterns);
@@ -61,6 +65,8 @@ static void add_pattern(const Step *step, uint32_t pattern, const Bleed *bleeds,
         CellResult *result = &results[cell];
         Reading current_a = bleeds[cell].current_a;
 
+        if ((pattern & (pattern - 1)) == 0 && current_a.value > BLEEDS_ABOVE * nominal_a)
+            results[__builtin_ctz(pattern)].answer |= 1u << cell;
         if ((pattern & (1u << cell)) == 0) {
             result->stray_a = (Reading){fmax(result->stray_a.value, current_a.value),
                                         fmax(result->stray_a.uncertainty, current_a.uncertainty)};
@@ -79,10 +85,8 @@ static bool is_coarse(const Step *step, unsigned cell, Reading current_a)
     return current_a.value > 3 * noise_a && noise_a > COARSE * current_a.value;
 }
 
-static bool measure(Step *step, CellResult *results, GError **error)
+static bool measure(Step *step, const uint32_t *patterns, unsigned count, CellResult *results, GError **error)
 {
-    uint32_t patterns[BOARD_MAX_CELLS];
-    unsigned count = patterns_for(step->equipment, step->settings, patterns);
     BleedScan scans[BOARD_MAX_CELLS];
     Reading idle_v[BOARD_MAX_CELLS];
     bool measured_closely = false;
@@ -111,12 +115,42 @@ static bool measure(Step *step, CellResult *results, GError **error)
     return !measured_closely || stack_measure(step->fixture, idle_v, error);
 }
 
+static bool any_bleeds_unasked(const Step *step, const CellResult *results)
+{
+    for (unsigned cell = 0; cell < step->board->cell_count; cell++) {
+        if (results[cell].stray_a.value > BLEEDS_ABOVE * bleed_test_v(step->equipment) / step->board->balance_ohm)
+            return true;
+    }
+    return false;
+}
+
+/* The board has failed by now. Telling one cell at a time shows whose drive it is. */
+static bool trace_drives(Step *step, unsigned scans_made, CellResult *results, GError **error)
+{
+    unsigned count = step->board->cell_count;
+    CellResult singly[BOARD_MAX_CELLS] = {0};
+    uint32_t cells[BOARD_MAX_CELLS];
+
+    if (scans_made < count && !measure(step, cells, balance_patterns(count, BALANCE_SINGLY, cells), singly, error))
+        return false;
+    for (unsigned cell = 0; cell < count; cell++)
+        cells[cell] = (scans_made < count ? singly : results)[cell].answer;
+
+    g_autofree char *miswiring = balance_miswiring(count, cells);
+    if (miswiring != NULL)
+        step_record_fact(step, FACT_MISWIRED, miswiring);
+    return true;
+}
+
 static bool run(Step *step, GError **error)
 {
     CellResult results[BOARD_MAX_CELLS] = {0};
+    uint32_t patterns[BOARD_MAX_CELLS];
+    unsigned count = patterns_for(step->equipment, step->settings, patterns);
 
     if (!bring_up_board(step, error) || !stack_set(step->fixture, bleed_test_v(step->equipment), SPREAD_PLAIN, error) ||
-        !bleed_allow_current(step->fixture, error) || !measure(step, results, error))
+        !bleed_allow_current(step->fixture, error) || !measure(step, patterns, count, results, error) ||
+        (any_bleeds_unasked(step, results) && !trace_drives(step, count, results, error)))
         return false;
     for (unsigned cell = 0; cell < step->board->cell_count; cell++) {
         const Bleed *own = &results[cell].own;

@@ -58,6 +58,7 @@ static void add_floor(Floor *floor, const void *settings)
 const StepType STEP_CONTACTS = {
     .name = "contacts",
     .title = "Check the fixture's contacts",
+    .keeps_resistors = true,
     .declare = declare,
     .run = run,
     .floor = add_floor,

@@ -5,6 +5,7 @@
 
 #include "common/uncertainty.h"
 #include "fixtures/current_loop.h"
+#include "fixtures/fet_path.h"
 #include "fixtures/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
@@ -21,6 +22,14 @@
 /* A bq769x0 samples its comparators at 32 kHz, so that one trip comes up to this much sooner or later than the next. */
 #define SAMPLING_SCATTER_S (0.5 / 32e3)
 #define SCD_SHOTS 3
+/* Power FETs are specified from 6 V, and rated for 20. A short stack cannot give more than its own voltage, less this.
+ */
+#define LEAST_GATE_V 8.0
+#define MOST_GATE_V 15.0
+#define DRIVER_DROP_V 3.0
+/* Of the scope's gain and its probe; and its offset. */
+#define GATE_TOLERANCE 0.03
+#define GATE_OFFSET_V 0.2
 /* The scope's own noise, as the U of their mean. */
 #define REPEATS_WITHIN_S 0.8e-6
 /* What 3 V leave for a loop of 3 uH. */
@@ -105,6 +114,25 @@ static bool is_possible(const Equipment *equipment, const void *kind, GError **e
     return can_test(equipment, kind, choose(equipment, kind).test_a, error) && trip_shot_possible(equipment, error);
 }
 
+static bool measures_gate(const BoardFile *board, const Kind *kind)
+{
+    return kind->trip == TRIP_OCD && !afe_of(board)->probe_on_alert;
+}
+
+static Reading gate_reading(double volts)
+{
+    return (Reading){volts, uncertainty_of_bound(hypot(GATE_TOLERANCE * volts, GATE_OFFSET_V))};
+}
+
+static void declare_gate(const BoardFile *board, GArray *measurements)
+{
+    double least_v = fmin(LEAST_GATE_V, floor(board->cell_count * board->protection.uv_v - DRIVER_DROP_V));
+
+    step_declare(measurements, UNIT_VOLT, gate_reading(LEAST_GATE_V).uncertainty, "gate.on");
+    step_give_limit(measurements,
+                    (BuiltInLimit){"gate.on", least_v, MOST_GATE_V, "well inside what power FETs are specified for"});
+}
+
 static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
 {
     const Kind *kind = settings;
@@ -123,6 +151,8 @@ static void declare(const Equipment *equipment, const void *settings, GArray *me
                  "%s.delay", kind->name);
     if (kind->trip == TRIP_SCD)
         step_declare(measurements, UNIT_MICROSECOND, uncertainty_of_bound(2 * sample_s), "scd.gate_fall");
+    if (measures_gate(equipment->board, kind))
+        declare_gate(equipment->board, measurements);
     step_declare(measurements, UNIT_COUNT, 0, "%s.flag", kind->name);
     if (choice.reduced)
         step_declare(measurements, UNIT_COUNT, 0, "%s.setting", kind->name);
@@ -205,6 +235,8 @@ static void record_timing(Trial *trial, const TripTiming *timing, Reading delay_
                             trial->kind->name);
     if (trial->kind->trip == TRIP_SCD && timing->is_off)
         step_record(step, reading_difference(timing->off_s, timing->falling_s), "scd.gate_fall");
+    if (measures_gate(step->board, trial->kind))
+        step_record(step, gate_reading(trip_shot_resting_level(timing->shot.gate)), "gate.on");
     step->sink.curve(step->sink.context, current_curve, UNIT_AMPERE, timing->shot.current, timing->crossed_s.value);
     step->sink.curve(step->sink.context, gate_curve, UNIT_VOLT, timing->shot.gate,
                      timing->fell ? timing->falling_s.value : NAN);
@@ -248,10 +280,17 @@ static bool time_trip(Trial *trial, Reading threshold_a, GError **error)
         return false;
     record_timing(trial, &timing, delay_s);
 
+    /* Where the scope cannot see the gate, the terminals must show that the FET has opened. */
+    bool cut_off = true;
+    if (afe_of(step->board)->probe_on_alert &&
+        (!loop_stop(step->fixture, error) || !fet_path_agrees(step->fixture, true, false, false, &cut_off, error)))
+        return false;
+
     /* A board that reset also opens its FETs, so the flag must say why. In a short circuit the slower OCD may follow;
      * but SCD is the faster, and must not have been the cause of an OCD trip. */
     bool right_flag = state.tripped[trip] && (trip == TRIP_SCD || !state.tripped[TRIP_SCD]);
-    step_record_flag(step, right_flag && state.charge_fet && !state.discharge_fet, "%s.flag", trial->kind->name);
+    step_record_flag(step, right_flag && cut_off && state.charge_fet && !state.discharge_fet, "%s.flag",
+                     trial->kind->name);
     return true;
 }
 

@@ -1,11 +1,17 @@
-/* The charge and the discharge FET, each conducting and blocking, as the pack terminals show it. */
+/* The charge and the discharge FET, each conducting, blocking, and conducting while the other blocks, as the pack
+ * terminals show it. */
 #include "station/steps/catalogue.h"
 
 #include "common/uncertainty.h"
+#include "fixtures/fet_path.h"
 #include "fixtures/pack.h"
 #include "fixtures/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
+
+/* A table's own limit should follow from its board's FETs. This one allows a drop at the over-current threshold. */
+#define BUILT_IN_DROP_V 0.1
+#define BUILT_IN_LEAST_MOHM 8.0
 
 static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
 {
@@ -24,6 +30,25 @@ static void declare(const Equipment *equipment, const void *settings, GArray *me
     step_declare(measurements, UNIT_MILLIVOLT, drop_v, "discharge_fet.on");
     step_declare(measurements, UNIT_VOLT, drop_v, "charge_fet.off");
     step_declare(measurements, UNIT_MILLIVOLT, drop_v, "charge_fet.on");
+    for (int charging = 0; charging <= 1; charging++) {
+        step_declare(measurements, UNIT_VOLT, drop_v, "one_way.%s", charging ? "charge" : "discharge");
+        step_give_limit(measurements,
+                        (BuiltInLimit){"one_way.*", -INFINITY, FET_PATH_BLOCKS_ABOVE_V, "a body diode's drop"});
+    }
+    if (!fet_path_is_metered(equipment, NULL))
+        return;
+
+    double most_mohm = fmax(BUILT_IN_LEAST_MOHM, 1e3 * BUILT_IN_DROP_V * board->shunt.ohm / board->protection.ocd_v);
+    step_declare(measurements, UNIT_MILLIOHM, fet_path_resistance_uncertainty_ohm(equipment), "fets.resistance");
+    step_give_limit(measurements, (BuiltInLimit){"fets.resistance", -INFINITY, round(most_mohm),
+                                                 "0.1 V at the over-current threshold, and 8 mohm at the least"});
+}
+
+static void name_alternatives(const BoardFile *board, const void *settings, GPtrArray *names)
+{
+    (void)board;
+    (void)settings;
+    g_ptr_array_add(names, g_strdup("fets.resistance"));
 }
 
 /* The voltage across the FETs, in the direction in which the current is driven. */
@@ -38,6 +63,34 @@ static bool record_drop(Step *step, bool charging, const char *name, GError **er
     return true;
 }
 
+static bool record_resistance(Step *step, bool conducts, GError **error)
+{
+    Reading ohm;
+
+    if (!fet_path_is_metered(step->equipment, NULL))
+        return true;
+    if (!conducts) {
+        step_record_failure(step, NULL, "nothing flows", "fets.resistance");
+        return true;
+    }
+    if (!fet_path_resistance(step->fixture, &ohm, error))
+        return false;
+    step_record(step, ohm, "fets.resistance");
+    return true;
+}
+
+/* After a trip, the other FET is the only way back: a pack must charge after UV, and discharge after OV. */
+static bool record_one_way(Step *step, bool charging, GError **error)
+{
+    Reading drop_v;
+
+    if (!board_set_fets(step->fixture, charging, !charging, error) || !fet_path_drop(step->fixture, &drop_v, error))
+        return false;
+    step_record(step, (Reading){fabs(drop_v.value), drop_v.uncertainty}, "one_way.%s",
+                charging ? "charge" : "discharge");
+    return true;
+}
+
 static bool test_discharge(Step *step, GError **error)
 {
     Reading pack_v;
@@ -46,16 +99,18 @@ static bool test_discharge(Step *step, GError **error)
     /* Without the load, any leakage would pass for conduction; so the load is proved first. */
     if (!board_set_fets(step->fixture, true, true, error) || !pack_check_conduction(step->fixture, &conducts, error) ||
         !pack_set_load(step->fixture, true, error) || !record_drop(step, false, "discharge_fet.on", error) ||
-        !board_set_fets(step->fixture, true, false, error) || !pack_measure_dead(step->fixture, &pack_v, error))
+        !record_resistance(step, conducts, error) || !board_set_fets(step->fixture, true, false, error) ||
+        !pack_measure_dead(step->fixture, &pack_v, error))
         return false;
     step_record(step, pack_v, "discharge_fet.off");
-    return pack_set_load(step->fixture, false, error);
+    return record_one_way(step, false, error) && pack_set_load(step->fixture, false, error);
 }
 
+/* With the charge FET off. */
 static bool test_charge(Step *step, GError **error)
 {
-    return board_set_fets(step->fixture, false, true, error) && pack_attach_charger(step->fixture, error) &&
-           record_drop(step, true, "charge_fet.off", error) && board_set_fets(step->fixture, true, true, error) &&
+    return pack_attach_charger(step->fixture, error) && record_drop(step, true, "charge_fet.off", error) &&
+           record_one_way(step, true, error) && board_set_fets(step->fixture, true, true, error) &&
            record_drop(step, true, "charge_fet.on", error) && board_command_fets(step->fixture, false, false, error);
 }
 
@@ -73,7 +128,7 @@ static void add_floor(Floor *floor, const void *settings)
     /* A low-side gate is slow each time it turns off. */
     floor_add(floor, WAIT_GATES, equipment->board->low_side_fets ? 2 * board_gate_wait_s(equipment->board) : 0);
     floor_add_relays(floor, 2);
-    floor_add(floor, WAIT_METER, floor_metering_s(floor, 4) + 3 * floor_stack_total_s(floor));
+    floor_add(floor, WAIT_METER, floor_metering_s(floor, 10) + 3 * floor_stack_total_s(floor));
     floor_add(floor, WAIT_SOURCE, equipment->charger.rise_s);
 }
 
@@ -82,6 +137,7 @@ const StepType STEP_FETS = {
     .title = "Charge and discharge FETs",
     .is_possible = is_possible,
     .declare = declare,
+    .name_alternatives = name_alternatives,
     .run = run,
     .floor = add_floor,
 };

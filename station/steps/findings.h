@@ -20,6 +20,7 @@ typedef struct {
     int resistors[BOARD_MAX_THERMISTORS];
     FirmwareTemperature read[BOARD_MAX_THERMISTORS];
     FirmwareSupervision seen; /* with both FETs on before, where the temperature limits are tested */
+    bool terminals_agree;     /* with that */
 } ThermistorRound;
 
 typedef enum {

@@ -50,6 +50,7 @@ static bool run_testmode(Step *step, GError **error)
 {
     FlashingJob job = flashing_job(step->board, step->equipment->bench->programmer.driver, FLASHING_TESTMODE);
 
+    job.step = step;
     step->findings->current_limit_a = *(const double *)step->settings;
     return load(step, &job, error) && fixture_check_instruments(step->fixture, error) &&
            fixture_make_safe(step->fixture, error) && clock_sleep(step->clock, POWER_OFF_S, error);
@@ -74,7 +75,7 @@ typedef struct {
 
 static bool is_checked(const Equipment *equipment, const Application *application)
 {
-    return application->checked && pack_can_load(equipment, NULL);
+    return application->checked && pack_can_see_dead(equipment, NULL);
 }
 
 static void read_application(Ini *ini, const char *section, const BoardFile *board, void *settings)

@@ -2,14 +2,18 @@
  * they share is intact. An open wire can overstress an input in this test, hence the low voltage. */
 #include "station/steps/catalogue.h"
 
+#include "common/board_facts.h"
 #include "fixtures/bleed.h"
 #include "fixtures/stack.h"
+#include "station/steps/methods/balance_patterns.h"
 #include "station/steps/methods/bring_up.h"
 
 /* An intact wire's reading is 1.5 times this, and must stay on the scale. */
 #define CELL_V 3.0
 /* Of the rise as a share of what is expected: the noise of two readings, and a ladder's own shift. */
 #define UNCERTAINTY 0.02
+/* Of its idle reading: a cell whose switch is closed reads less. */
+#define CLOSED_BELOW 0.75
 
 static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
 {
@@ -27,6 +31,7 @@ static bool run(Step *step, GError **error)
 {
     unsigned cells = step->board->cell_count;
     double idle_v[BOARD_MAX_CELLS];
+    uint32_t answers[BOARD_MAX_CELLS] = {0};
 
     if (!bring_up_at(step, CELL_V, error) || !bleed_allow_current(step->fixture, error) ||
         !read_cells(step, idle_v, error))
@@ -42,7 +47,14 @@ static bool run(Step *step, GError **error)
             return false;
         step_record(step, (Reading){(cells_v[watched] - idle_v[watched]) / (CELL_V / 2), UNCERTAINTY}, "open_wire.%02u",
                     tap);
+        for (unsigned cell = 0; cell < cells; cell++)
+            answers[closed] |= (uint32_t)(idle_v[cell] > CELL_V / 2 && cells_v[cell] < CLOSED_BELOW * idle_v[cell])
+                               << cell;
     }
+
+    g_autofree char *miswiring = balance_miswiring(cells, answers);
+    if (miswiring != NULL)
+        step_record_fact(step, FACT_MISWIRED, miswiring);
     return bleed_command(step->fixture, 0, error);
 }
 

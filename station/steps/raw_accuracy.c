@@ -3,6 +3,7 @@
 
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/cell_sweep.h"
+#include "station/steps/methods/sense_lines.h"
 
 static void read_settings(Ini *ini, const char *section, const BoardFile *board, void *sweep)
 {
@@ -13,6 +14,7 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
 static void declare(const Equipment *equipment, const void *sweep, GArray *measurements)
 {
     cell_sweep_declare(equipment, sweep, "cell_raw_error", measurements);
+    sense_lines_declare(equipment, measurements);
 }
 
 static bool run(Step *step, GError **error)
@@ -23,7 +25,13 @@ static bool run(Step *step, GError **error)
         !cell_sweep_run(step, sweep, FIRMWARE_RAW, "cell_raw_error", step->findings->raw_cells, error))
         return false;
     step->findings->raw_point_count = sweep->point_count;
-    return true;
+    return sense_lines_test(step, error);
+}
+
+static void add_floor(Floor *floor, const void *sweep)
+{
+    sense_lines_add_floor(floor);
+    cell_sweep_add_floor(floor, sweep);
 }
 
 const StepType STEP_RAW_ACCURACY = {
@@ -34,6 +42,7 @@ const StepType STEP_RAW_ACCURACY = {
     .read_settings = read_settings,
     .is_possible = cell_sweep_is_possible,
     .declare = declare,
+    .name_alternatives = sense_lines_name,
     .run = run,
-    .floor = cell_sweep_add_floor,
+    .floor = add_floor,
 };

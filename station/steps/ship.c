@@ -1,20 +1,76 @@
-/* Puts the board into ship mode, and measures what it still draws. */
+/* Puts the board into ship mode, and measures what it still draws: from the stack, and from each cell alone. */
 #include "station/steps/catalogue.h"
 
+#include "fixtures/drain.h"
 #include "fixtures/stack.h"
 #include "station/steps/methods/bring_up.h"
+#include "station/steps/methods/floor.h"
 #include "station/steps/methods/idle_current.h"
+
+typedef struct {
+    const char *name;
+    Unit unit;
+    BuiltInLimit limit;
+} Drain;
+
+/* A ladder sees so much less that its rows have a name and a limit of their own. */
+static const Drain DRAINS[] = {
+    {"cell_drain", UNIT_MICROAMPERE, {"cell_drain.*", -INFINITY, 1e6 * DRAIN_MOST_A, "0.44 Ah a year"}},
+    {"ladder_drain",
+     UNIT_MILLIAMPERE,
+     {"ladder_drain.*", -INFINITY, 1e3 * DRAIN_MOST_ON_LADDER_A, "the least that a ladder can see"}},
+};
+
+static const Drain *drain_on(const Equipment *equipment)
+{
+    return &DRAINS[equipment->bench->cells.ladder];
+}
 
 static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
 {
+    const Drain *drain = drain_on(equipment);
+
     idle_current_declare(equipment, settings, 5e-6, "ship.current", measurements);
+    for (unsigned cell = 0; cell < equipment->board->cell_count && drain_can_measure(equipment, NULL); cell++) {
+        step_declare(measurements, drain->unit, drain_uncertainty_a(equipment), "%s.%02u", drain->name, cell + 1);
+        step_give_limit(measurements, drain->limit);
+    }
+}
+
+static void name_alternatives(const BoardFile *board, const void *settings, GPtrArray *names)
+{
+    (void)settings;
+    for (size_t i = 0; i < G_N_ELEMENTS(DRAINS); i++) {
+        for (unsigned cell = 0; cell < board->cell_count; cell++)
+            g_ptr_array_add(names, g_strdup_printf("%s.%02u", DRAINS[i].name, cell + 1));
+    }
+}
+
+static bool record_drains(Step *step, GError **error)
+{
+    Reading drains_a[BOARD_MAX_CELLS];
+
+    /* The bench can check itself only with the cells on. */
+    if (!drain_measure(step->fixture, drains_a, error) || !bring_up_cells(step, error))
+        return false;
+    for (unsigned cell = 0; cell < step->board->cell_count; cell++)
+        step_record(step, drains_a[cell], "%s.%02u", drain_on(step->equipment)->name, cell + 1);
+    return true;
 }
 
 static bool run(Step *step, GError **error)
 {
-    /* The AFE's readings, and any fault that it has latched, do not matter here. */
-    return bring_up_board(step, error) && stack_set(step->fixture, stack_resting_v(step->board), SPREAD_PLAIN, error) &&
-           board_enter_ship(step->fixture, error) && idle_current_record(step, step->settings, "ship.current", error);
+    bool drains = drain_can_measure(step->equipment, NULL);
+
+    return bring_up_at_rest(step, error) && (!drains || drain_prove_channels(step->fixture, error)) &&
+           board_enter_ship(step->fixture, error) && idle_current_record(step, step->settings, "ship.current", error) &&
+           (!drains || record_drains(step, error));
+}
+
+static void add_floor(Floor *floor, const void *settings)
+{
+    idle_current_add_floor(floor, settings);
+    floor_add_metering(floor, drain_can_measure(floor->equipment, NULL) ? drain_readings(floor->equipment) : 0);
 }
 
 const StepType STEP_SHIP = {
@@ -24,6 +80,7 @@ const StepType STEP_SHIP = {
     .read_settings = idle_current_read,
     .is_possible = idle_current_is_possible,
     .declare = declare,
+    .name_alternatives = name_alternatives,
     .run = run,
-    .floor = idle_current_add_floor,
+    .floor = add_floor,
 };

@@ -51,6 +51,7 @@ static void add_floor(Floor *floor, const void *settings)
 const StepType STEP_SHUNT = {
     .name = "shunt",
     .title = "Trim the current reading",
+    .keeps_resistors = true,
     .feeds = "write_calibration",
     .settings_size = sizeof(double),
     .read_settings = read_settings,

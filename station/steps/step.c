@@ -60,6 +60,11 @@ void step_record(Step *step, Reading reading, const char *format, ...)
     va_end(arguments);
 }
 
+bool step_would_pass(const Step *step, const char *name, Reading reading)
+{
+    return step->sink.would_pass(step->sink.context, name, reading);
+}
+
 void step_record_flag(Step *step, bool value, const char *format, ...)
 {
     va_list arguments;

@@ -10,6 +10,7 @@
 typedef struct {
     /* `reading` is NULL where there is no value. With a `failure`, the measurement fails whatever its limits. */
     void (*measurement)(void *context, const char *name, const Reading *reading, const char *failure);
+    bool (*would_pass)(void *context, const char *name, Reading reading);
     void (*information)(void *context, const char *name, Reading reading, Unit unit);
     void (*fact)(void *context, const char *key, const char *value);
     void (*curve)(void *context, const char *name, Unit unit, const Waveform *waveform, double mark_s);
@@ -128,6 +129,8 @@ void step_declare_proof(GArray *measurements, const char *name);
 void step_give_limit(GArray *measurements, BuiltInLimit limit);
 
 void step_record(Step *step, Reading reading, const char *format, ...) G_GNUC_PRINTF(3, 4);
+/* Records nothing. It is for telling a bench that the limits do not suit from a bad board. */
+bool step_would_pass(const Step *step, const char *name, Reading reading);
 /* Yes or no, as 1 or 0. */
 void step_record_flag(Step *step, bool value, const char *format, ...) G_GNUC_PRINTF(3, 4);
 /* A measurement that could not be brought to a value, and so fails. `bound` is as far as it got, or NULL. */

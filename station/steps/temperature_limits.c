@@ -38,12 +38,13 @@ static bool check_presented(const Step *step, const TemperaturePoint *point, GEr
 
 static bool is_kept(const Step *step, const TemperaturePoint *point)
 {
-    const FirmwareSupervision *seen = &step->findings->thermistor_rounds[point->round].seen;
+    const ThermistorRound *round = &step->findings->thermistor_rounds[point->round];
+    const FirmwareSupervision *seen = &round->seen;
     const TemperatureLimit *limit = &TEMPERATURE_LIMIT[point->limit];
     unsigned causes = limit->charging ? FIRMWARE_FAULT_CHARGE_COLD | FIRMWARE_FAULT_CHARGE_HOT
                                       : FIRMWARE_FAULT_DISCHARGE_COLD | FIRMWARE_FAULT_DISCHARGE_HOT;
 
-    return ((seen->latched & limit->fault) != 0) == point->outside &&
+    return round->terminals_agree && ((seen->latched & limit->fault) != 0) == point->outside &&
            (limit->charging ? seen->charge_fet : seen->discharge_fet) == ((seen->latched & causes) == 0);
 }
 

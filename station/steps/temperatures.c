@@ -1,7 +1,9 @@
-/* Each thermistor at the room's temperature, and its input at another, which a resistor presents; and the LMT01. */
+/* Each thermistor at the room's temperature, and its input at another, which a resistor presents; and the LMT01. On a
+ * board whose temperature limits cannot all be tested, one of them must open its FET. */
 #include "station/steps/catalogue.h"
 
 #include "common/uncertainty.h"
+#include "fixtures/room.h"
 #include "fixtures/thermistors.h"
 #include "station/steps/methods/floor.h"
 #include "station/steps/methods/thermistor_rounds.h"
@@ -11,6 +13,10 @@
 #define CELSIUS_PER_PERCENT 0.35
 #define LIKE_A_ROOM_C 15.0
 #define WRONG_BEYOND_C 2.0
+/* Between sensors of 0.5 to 1 C that lie a few centimetres apart. */
+#define AGREEING_C 3.0
+/* Nearer to a limit than this, the firmware's own later reading may lie on its other side. */
+#define UNDECIDED_C 0.5
 /* SNIS189D: a conversion, and then its pulses. */
 #define LMT01_S 0.104
 
@@ -28,9 +34,40 @@ static double error_uncertainty_c(const Equipment *equipment)
                  uncertainty_of_bound(100 * equipment->bench->thermistor_tolerance * CELSIUS_PER_PERCENT));
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static unsigned sensor_count(const BoardFile *board)
+{
+    return board->thermistors.count + board->sensing.lmt01;
+}
+
+/* The LMT01 follows the thermistors. The caller frees. */
+static char *room_error_name(const BoardFile *board, unsigned sensor)
+{
+    return sensor < board->thermistors.count ? g_strdup_printf("room_error.%u", sensor + 1)
+                                             : g_strdup("room_error.lmt01");
+}
+
+static void name_alternatives(const BoardFile *board, const void *settings, GPtrArray *names)
 {
     (void)settings;
+    for (unsigned sensor = 0; sensor < sensor_count(board); sensor++)
+        g_ptr_array_add(names, room_error_name(board, sensor));
+}
+
+static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+{
+    ThermistorSchedule schedule;
+
+    (void)settings;
+    for (unsigned sensor = 0; sensor < sensor_count(equipment->board) && room_is_measured(equipment, NULL); sensor++) {
+        g_autofree char *name = room_error_name(equipment->board, sensor);
+
+        step_declare(measurements, UNIT_CELSIUS, hypot(READING_UNCERTAINTY_C, room_uncertainty_c(equipment)), "%s",
+                     name);
+        step_give_limit(measurements, (BuiltInLimit){"room_error.*", -AGREEING_C, AGREEING_C,
+                                                     "sensors of 0.5 to 1 C, a few centimetres apart"});
+    }
+    if (thermistor_schedule_make(equipment, false, &schedule, NULL) && schedule.has_trip)
+        step_declare_proof(measurements, "thermal_trip");
     for (unsigned input = 0; input < equipment->board->thermistors.count; input++) {
         step_declare(measurements, UNIT_CELSIUS, READING_UNCERTAINTY_C, "thermistor.%u", input + 1);
         step_declare(measurements, UNIT_CELSIUS, error_uncertainty_c(equipment), "thermistor_error.%u", input + 1);
@@ -55,27 +92,73 @@ static void record_sensor(Step *step, const FirmwareTemperature *found, Reading 
                             name);
 }
 
-/* All sensors lie in the same room, so they must agree better than anyone knows its temperature. */
-static void record_room(Step *step, const FirmwareTemperature *own)
+static char *sensor_name(const BoardFile *board, unsigned sensor)
 {
-    FirmwareTemperature sensors[BOARD_MAX_THERMISTORS + 1] = {0};
-    unsigned count = step->board->thermistors.count;
+    return sensor < board->thermistors.count ? g_strdup_printf("thermistor.%u", sensor + 1)
+                                             : g_strdup("lmt01.temperature");
+}
+
+static Reading reading_of(const FirmwareTemperature *sensor)
+{
+    return (Reading){sensor->celsius, READING_UNCERTAINTY_C};
+}
+
+/* A sensor that reads the room rightly is not to blame for it; and two kinds of sensor are not wrong alike. */
+static bool check_room(Step *step, const FirmwareTemperature *sensors, Reading room_c, GError **error)
+{
+    unsigned count = sensor_count(step->board);
+    bool outvoted = step->board->sensing.lmt01 && count > 1;
+
+    for (unsigned i = 0; i < count; i++) {
+        g_autofree char *name = sensor_name(step->board, i);
+        g_autofree char *error_name = room_error_name(step->board, i);
+        bool agrees = step_would_pass(step, error_name, reading_difference(reading_of(&sensors[i]), room_c));
+
+        if (is_sound(&sensors[i]) && agrees && !step_would_pass(step, name, reading_of(&sensors[i])))
+            return bms_fail(error, BMS_ERROR_BENCH,
+                            "the room is at %s C, which the limits of %s do not allow for; change the one or the other",
+                            number_text_fixed(room_c.value, 1).text, name);
+        outvoted &=
+            is_sound(&sensors[i]) && !agrees && fabs(sensors[i].celsius - sensors[count - 1].celsius) < AGREEING_C / 2;
+    }
+    return !outvoted ||
+           bms_fail(error, BMS_ERROR_BENCH,
+                    "the board's sensors agree on %s C, and the room sensor shows %s C; let the board take the room's "
+                    "temperature, or check that sensor",
+                    number_text_fixed(sensors[0].celsius, 1).text, number_text_fixed(room_c.value, 1).text);
+}
+
+static bool record_against_room(Step *step, const FirmwareTemperature *sensors, double *known_c, GError **error)
+{
+    Reading room_c;
+
+    if (!room_is_measured(step->equipment, NULL))
+        return true;
+    if (!room_measure(step->fixture, &room_c, error))
+        return false;
+    step_inform(step, room_c, UNIT_CELSIUS, "room.temperature");
+    if (!check_room(step, sensors, room_c, error))
+        return false;
+    for (unsigned i = 0; i < sensor_count(step->board); i++) {
+        g_autofree char *name = room_error_name(step->board, i);
+
+        record_sensor(step, &sensors[i], reading_difference(reading_of(&sensors[i]), room_c), name);
+    }
+    *known_c = room_c.value;
+    return true;
+}
+
+/* All sensors lie in the same room, so they must agree with each other too. */
+static void record_sensors(Step *step, const FirmwareTemperature *sensors)
+{
+    unsigned count = sensor_count(step->board);
     double lowest_c = INFINITY;
     double highest_c = -INFINITY;
 
-    for (unsigned input = 0; input < count; input++) {
-        g_autofree char *name = g_strdup_printf("thermistor.%u", input + 1);
-
-        sensors[input] = own[input];
-        record_sensor(step, &own[input], (Reading){own[input].celsius, READING_UNCERTAINTY_C}, name);
-    }
-    if (step->board->sensing.lmt01) {
-        sensors[count] = step->findings->lmt01;
-        record_sensor(step, &sensors[count], (Reading){sensors[count].celsius, READING_UNCERTAINTY_C},
-                      "lmt01.temperature");
-        count++;
-    }
     for (unsigned i = 0; i < count; i++) {
+        g_autofree char *name = sensor_name(step->board, i);
+
+        record_sensor(step, &sensors[i], reading_of(&sensors[i]), name);
         lowest_c = is_sound(&sensors[i]) ? fmin(lowest_c, sensors[i].celsius) : lowest_c;
         highest_c = is_sound(&sensors[i]) ? fmax(highest_c, sensors[i].celsius) : highest_c;
     }
@@ -83,17 +166,17 @@ static void record_room(Step *step, const FirmwareTemperature *own)
         step_record(step, (Reading){highest_c - lowest_c, G_SQRT2 * READING_UNCERTAINTY_C}, "temperature_spread");
 }
 
-static bool record_input(Step *step, const ThermistorRound *own_round, unsigned input, GError **error)
+static bool record_input(Step *step, const ThermistorRound *own_round, unsigned input, double room_c, GError **error)
 {
     const FirmwareTemperature *own = &own_round->read[input];
     const ThermistorRound *round = &step->findings->thermistor_rounds[THERMISTOR_ROUND_PRESENTED];
     const FirmwareTemperature *presented = &round->read[input];
     g_autofree char *name = g_strdup_printf("thermistor_error.%u", input + 1);
     double expected_c = thermistors_presented_c(step->equipment, input, (unsigned)round->resistors[input],
-                                                is_sound(own) ? own->celsius : THERMISTORS_ROOM_C);
+                                                is_sound(own) ? own->celsius : room_c);
 
     /* It reads the room rightly, and goes on doing so with its resistor. */
-    if (thermistor_rounds_unmoved(own_round, round, input) && fabs(own->celsius - THERMISTORS_ROOM_C) < LIKE_A_ROOM_C)
+    if (thermistor_rounds_unmoved(own_round, round, input) && fabs(own->celsius - room_c) < LIKE_A_ROOM_C)
         return bms_fail(error, BMS_ERROR_BENCH,
                         "thermistor input %u does not follow the fixture's resistors; check their relays", input + 1);
     step->findings->thermistor_is_wrong |=
@@ -103,19 +186,47 @@ static bool record_input(Step *step, const ThermistorRound *own_round, unsigned 
     return true;
 }
 
+/* By the board's own readings, which the other rows judge: a resistor across a thermistor presents more in a warm room.
+ */
+static bool trips_rightly(const Step *step, const ThermistorRound *round)
+{
+    bool right = round->terminals_agree;
+
+    for (unsigned limit = 0; limit < TEMPERATURE_LIMITS; limit++) {
+        const TemperatureLimit *kind = &TEMPERATURE_LIMIT[limit];
+        bool latched = (round->seen.latched & kind->fault) != 0;
+        double beyond_c = -INFINITY;
+
+        for (unsigned input = 0; input < step->board->thermistors.count; input++)
+            beyond_c = fmax(beyond_c, temperature_beyond_limit_c(step->board, limit, round->read[input].celsius));
+        right &= fabs(beyond_c) < UNDECIDED_C || latched == (beyond_c > 0);
+        right &= !latched || !(kind->charging ? round->seen.charge_fet : round->seen.discharge_fet);
+    }
+    return right;
+}
+
 static bool run(Step *step, GError **error)
 {
+    FirmwareTemperature sensors[BOARD_MAX_THERMISTORS + 1];
+    double room_c = THERMISTORS_ROOM_C;
     ThermistorSchedule schedule;
 
     if (!thermistor_rounds_finish(step, &schedule, error))
         return false;
 
     const ThermistorRound *own = &step->findings->thermistor_rounds[schedule.round_count - 1];
-    record_room(step, own->read);
+    memcpy(sensors, own->read, sizeof own->read);
+    sensors[step->board->thermistors.count] = step->findings->lmt01;
+    record_sensors(step, sensors);
+    if (!record_against_room(step, sensors, &room_c, error))
+        return false;
     for (unsigned input = 0; input < step->board->thermistors.count; input++) {
-        if (!record_input(step, own, input, error))
+        if (!record_input(step, own, input, room_c, error))
             return false;
     }
+    if (schedule.has_trip)
+        step_record_flag(step, trips_rightly(step, &step->findings->thermistor_rounds[schedule.trip_round]),
+                         "thermal_trip");
     return true;
 }
 
@@ -132,6 +243,7 @@ const StepType STEP_TEMPERATURES = {
     .keeps_resistors = true,
     .is_possible = is_possible,
     .declare = declare,
+    .name_alternatives = name_alternatives,
     .run = run,
     .work_ahead = thermistor_rounds_work_ahead,
     .floor = add_floor,

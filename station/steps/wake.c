@@ -2,11 +2,14 @@
 #include "station/steps/catalogue.h"
 
 #include "fixtures/pack.h"
+#include "fixtures/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 
 /* The MCU's supply must have fallen before a bq76925 can wake, and before a new start proves anything. */
 #define ASLEEP_S 0.2
+/* Of the bottom of the cells' range; it leaves room for a ladder's unequal rungs. */
+#define EMPTY_SHARE 0.97
 
 static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
 {
@@ -61,7 +64,9 @@ static bool run(Step *step, GError **error)
         !pack_set_load(step->fixture, false, error))
         return false;
     step_record(step, pack_v, "wake.pack_in_ship");
-    if (!record_waking(step, board_press_wake, "wake.button", error))
+    /* Cell 1 feeds the button, and a pack that has shut itself down is empty. */
+    if (!stack_set(step->fixture, EMPTY_SHARE * step->board->cell_min_v, SPREAD_PLAIN, error) ||
+        !record_waking(step, board_press_wake, "wake.button", error))
         return false;
     return !step->board->charger_wakes ||
            (board_enter_ship(step->fixture, error) && record_waking(step, pack_attach_charger, "wake.charger", error));

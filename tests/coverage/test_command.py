@@ -2,10 +2,17 @@
 
 import csv
 import re
+from fnmatch import fnmatch
 
-from tests.support.station import BOARD, StationTest
+from tests.support.station import BOARD, SOURCE, StationTest
 
 SHIP_LIMIT = "ship.current,,7.5"
+
+
+def patterns_of(heading):
+    """The defects that a section of the failure-mode tables names."""
+    section = (SOURCE / "docs/failure-modes.md").read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    return [name for line in section.splitlines() if line.startswith("|") for name in re.findall("`(.*?)`", line.split("|")[4])]
 
 
 class CoverageTest(StationTest):
@@ -30,6 +37,29 @@ class CoverageTest(StationTest):
                 self.assertEqual((row["breaks_spec"], row["broken_limit"], row["detected"], row["step"]),
                                  ("1", "ship.current", detected, step))
 
+    def test_harm_follows_from_the_board_and_not_from_limits_or_plan(self):
+        blind = self.edited("fixtures/boards/tida-010074.ini", (" ov, uv,", ""), ("limits = tida-010074", "limits = blind.csv"))
+        (self.scratch / "blind.csv").write_text(re.sub(r"(?m)^(ov|uv)\..*\n", "", (SOURCE / "limits/tida-010074.csv").read_text()))
+        for board, defect, expected in ((blind, "afe.ov-dead", ("0", "1", "0", "overcharge")),
+                                        (BOARD, "afe.ov-dead", ("1", "1", "1", "overcharge")),
+                                        (BOARD, "RC08.short", ("0", "1", "0", "hide")),
+                                        (BOARD, "serial.dead", ("1", "0", "1", ""))):
+            with self.subTest(defect):
+                row = self.rows(board=board, defects=defect)[defect]
+                self.assertEqual((row["breaks_spec"], row["harmful"], row["detected"], row["harm"]), expected)
+
+    def test_a_step_without_which_nothing_harmful_escapes_is_named(self):
+        for defect, needed in (("afe.ov-dead", "ov"), ("fets.resistive", "fets"), ("fets.tied", None)):
+            with self.subTest(defect):
+                named = re.search(r"nothing harmful escapes: (.*)", self.coverage(board="tida-00449", defects=defect))[1]
+                self.assertEqual({"ov", "fets"} - set(named.split(", ")), {needed} - {None})
+
+    def test_the_failure_mode_tables_name_only_defects_that_exist(self):
+        for board, heading in ((BOARD, "TIDA-010074"), ("tida-00449", "TIDA-00449"), ("bq76925-6s", "bq76925-6s")):
+            names = self.station("list", "defects", "--board", board).text.split() + ["gate.on_v.just-low", "R44.just-low"]
+            self.assertEqual([pattern for pattern in patterns_of("Every board") + patterns_of(heading)
+                              if not any(fnmatch(name, pattern) for name in names)], [], board)
+
     def test_a_narrower_limit_shows_as_false_fails(self):
         narrow = self.edited("limits/tida-010074.csv", (SHIP_LIMIT, "ship.current,,2"))
         text = self.coverage("--limits", narrow, "--only", "ship", good=10)
@@ -50,11 +80,11 @@ class CoverageTest(StationTest):
             self.assertAlmostEqual(outcome.value("balance_current.04"), 79.8, delta=1)
 
     def test_what_the_bench_cannot_see_stays_in_the_list_with_its_reason(self):
-        for board, defect, reason in (("tida-00449", "S2.open", "button"),
+        for board, defect, reason in (("tida-00449", "S2.open", "button"), (BOARD, "CC08.open", "in-circuit"),
                                       (BOARD, "RT2.wrong-b", "another temperature")):
             with self.subTest(defect):
                 row = self.rows(board=board, defects=defect)[defect]
-                self.assertEqual((row["breaks_spec"], row["detected"]), ("1", "0"))
+                self.assertEqual((max(row["breaks_spec"], row["harmful"]), row["detected"]), ("1", "0"))
                 self.assertIn(reason, row["reason"])
 
     def test_an_open_led_a_slow_clock_and_an_open_bus_are_the_boards_fault(self):
@@ -82,13 +112,17 @@ class CoverageTest(StationTest):
                 self.assertLessEqual(float(re.search(r"^cell_error\.#.* (\S+)$", text, re.M).group(1)), 0.25)
                 self.assertEqual(self.share(text, "False fails"), (0, 12), text)
 
-    def test_every_defect_of_the_smallest_board_is_caught_but_the_known_few(self):
+    def test_every_defect_of_the_smallest_board_is_caught_or_has_its_reason(self):
         rows = self.rows(board="bq76925-6s", defects="*").values()
-        escapes = [row["defect"] for row in rows if (row["breaks_spec"], row["detected"], row["reason"]) == ("1", "0", "")]
+        escapes = [row["defect"] for row in rows if "1" in (row["breaks_spec"], row["harmful"])
+                   and (row["detected"], row["reason"]) == ("0", "")]
         caught = [row for row in rows if row["detected"] == "1"]
-        self.assertEqual([name for name in escapes if not re.fullmatch(r"(sda|scl)\.open|(CC|cell)0.\.(leaky|drained)|balance..-.*", name)], [])
+        self.assertEqual(escapes, [])
         self.assertGreater(len(caught), 200)
         self.assertGreaterEqual(sum(row["diagnosed"] == "1" for row in caught), 0.9 * len(caught))
+        listed = patterns_of("Every board") + patterns_of("bq76925-6s")
+        self.assertEqual([row["defect"] for row in rows if row["harmful"] == "1"
+                          and not any(fnmatch(row["defect"], pattern) for pattern in listed)], [])
         self.assertEqual([row["defect"] for row in rows if row["abuse"] == "1"], [])
 
     def test_bad_usage_is_named(self):

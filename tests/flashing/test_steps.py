@@ -90,6 +90,13 @@ class Steps(FlashingTest):
         self.assert_says(outcome, 3, "not on the board that was tested")
         self.assertEqual(self.loads(), 1)
 
+    def test_a_board_that_holds_another_serial_keeps_its_application(self):
+        self.run_with(serial="OTHER")
+        record = [word for word in self.sessions()[LOOK_AGAIN - 1] if word.startswith("mw ")]
+        outcome = self.run_with(mischief=f"arguments[3:3] = {record!r}")
+        self.assert_says(outcome, 3, "holds the serial OTHER")
+        self.assertEqual(self.loads(), 0)
+
     def test_a_stop_ends_a_programmer_that_hangs(self):
         out = self.new_out()
         pid_file = self.scratch / "pid"

@@ -372,6 +372,26 @@ static void chosen_steps_run_once_and_the_operator_gets_the_whole_plan_back(void
     assert_true(shows("|Tested|1|First-pass yield|100.0 %|"));
 }
 
+static void board_with_another_serial_is_refused_unless_an_engineer_reassigns_it(void **state)
+{
+    Rig *rig = *state;
+
+    rig->options.settings = g_strsplit("firmware.trimmed=1", ",", -1);
+    open_window(rig);
+    test_board(rig, "SN1", "NOT TESTED");
+    assert_true(shows("already has another serial"));
+    enter_engineer_view(rig);
+    touch(rig, "Run steps");
+    desk_scan(rig->desk, "SN1");
+    await(shows("Choose at least one step"));
+    touch(rig, "Reassign and test");
+    await(shows("SN1: PASS"));
+    assert_string_equal(record_fact(rig->console->board.record, FACT_REASSIGNED), "VIRTUAL");
+    desk_press(rig->desk, "F2");
+    await(shows("|READY|"));
+    test_board(rig, "SN2", "NOT TESTED");
+}
+
 static void leaving_the_engineer_view_ends_manual_control(void **state)
 {
     Rig *rig = *state;
@@ -409,6 +429,7 @@ int main(void)
         rig_test(engineer_checks_the_bench_and_reads_limits_and_history),
         rig_test(engineer_sees_the_yield_and_the_failing_measurement_first),
         rig_test(chosen_steps_run_once_and_the_operator_gets_the_whole_plan_back),
+        rig_test(board_with_another_serial_is_refused_unless_an_engineer_reassigns_it),
         rig_test(leaving_the_engineer_view_ends_manual_control),
     };
 

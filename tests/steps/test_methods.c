@@ -152,12 +152,25 @@ static void balance_patterns_part_every_two_cells_and_join_no_neighbours(void **
     }
 }
 
-static void alternate_cells_balance_in_two_sets(void **state)
+static void five_sets_tell_any_two_cells_apart_and_join_no_neighbours(void **state)
 {
-    uint32_t patterns[BOARD_MAX_CELLS];
+    for (unsigned cells = 3; cells <= BOARD_MAX_CELLS; cells++) {
+        uint32_t patterns[BOARD_MAX_CELLS];
+        unsigned count = balance_patterns(cells, BALANCE_BY_CODE, patterns);
 
-    assert_int_equal(balance_patterns(17, BALANCE_NEIGHBOURS, patterns), 2);
-    assert_true(patterns[0] == 0x15555 && patterns[1] == 0x0AAAA);
+        assert_in_range(count, 2, 5);
+        for (unsigned cell = 0; cell < cells; cell++) {
+            uint32_t alike = (1u << cells) - 1;
+            bool bleeds = false;
+
+            for (unsigned i = 0; i < count; i++) {
+                assert_int_equal(patterns[i] & (patterns[i] >> 1), 0);
+                alike &= patterns[i] >> cell & 1 ? patterns[i] : ~patterns[i];
+                bleeds |= patterns[i] >> cell & 1;
+            }
+            assert_true(bleeds && alike == 1u << cell);
+        }
+    }
 }
 
 static void scatter_widens_the_uncertainty_of_a_mean(void **state)
@@ -180,7 +193,7 @@ int main(void)
         cmocka_unit_test(search_tells_a_threshold_beyond_its_ends),
         cmocka_unit_test(edge_is_timed_between_samples_and_not_at_a_spike),
         cmocka_unit_test(balance_patterns_part_every_two_cells_and_join_no_neighbours),
-        cmocka_unit_test(alternate_cells_balance_in_two_sets),
+        cmocka_unit_test(five_sets_tell_any_two_cells_apart_and_join_no_neighbours),
         cmocka_unit_test(scatter_widens_the_uncertainty_of_a_mean),
     };
 

@@ -6,10 +6,14 @@
 #include "fixtures/files/board_file.h"
 
 typedef enum {
-    BALANCE_NEIGHBOURS, /* each cell bleeds while its neighbours do not: odd cells, and then even ones */
-    BALANCE_EVERY_PAIR, /* for any two cells, some set holds the first without the second */
+    BALANCE_BY_CODE,    /* for any two cells, some set holds just one: swapped and bridged drives then show */
+    BALANCE_EVERY_PAIR, /* for any two cells, some set holds the first without the second: so does a bridge one way */
     BALANCE_SINGLY,
 } BalanceParting;
 
 /* Fills `patterns` with sets of cells, bit 0 for the lowest, and returns how many. No set holds two neighbours. */
 unsigned balance_patterns(unsigned cell_count, BalanceParting parting, uint32_t patterns[BOARD_MAX_CELLS]);
+
+/* `answers` has, for each cell, those that bleed while it alone is told to. If any has another cell in it, gives the
+ * value of FACT_MISWIRED; otherwise NULL. The caller frees. */
+char *balance_miswiring(unsigned cell_count, const uint32_t *answers);

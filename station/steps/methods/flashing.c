@@ -92,8 +92,11 @@ static bool check_record(const FlashingJob *job, const StoreMemory *store, Flash
 {
     g_autofree char *expected = trims_describe(job->record);
     Calibration found;
+    bool present = programmer_decode_store(job->mcu, store, &found);
 
-    result->calibration = trims_describe(programmer_decode_store(job->mcu, store, &found) ? &found : NULL);
+    result->calibration = trims_describe(present ? &found : NULL);
+    if (present && job->step != NULL && !bring_up_check_serial(job->step, &found, error))
+        return false;
     return !job->check_record || strcmp(result->calibration, expected) == 0 ||
            bms_fail(error, BMS_ERROR_BENCH,
                     "the programmer is not on the board that was tested, so nothing was loaded: it reads the record "

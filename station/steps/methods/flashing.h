@@ -23,6 +23,7 @@ typedef struct {
     bool simulated;
     bool check_record;         /* nothing is erased unless the programmer finds `record` in the MCU */
     const Calibration *record; /* NULL for none */
+    Step *step;                /* of a run, which may refuse the serial in the MCU before anything is erased; or NULL */
 } FlashingJob;
 
 /* Starts zeroed. */

@@ -1,5 +1,6 @@
 #include "station/steps/methods/thermistor_rounds.h"
 
+#include "fixtures/fet_path.h"
 #include "fixtures/thermistors.h"
 #include "station/steps/catalogue.h"
 #include "station/steps/methods/bring_up.h"
@@ -45,12 +46,17 @@ static bool read_inputs(Step *step, unsigned round, GError **error)
                      thermistors_read(step->fixture, read, error));
 }
 
-static bool supervise(Step *step, FirmwareSupervision *seen, GError **error)
+static bool supervise(Step *step, ThermistorRound *round, GError **error)
 {
-    FirmwareLink *firmware = board_firmware(step->fixture);
+    FirmwareSupervision *seen = &round->seen;
 
-    return bring_up_calm(step, error) && firmware_set_fets(firmware, true, true, error) &&
-           firmware_supervise(firmware, true, seen, error) && board_command_fets(step->fixture, false, false, error);
+    round->terminals_agree = true;
+    return bring_up_calm(step, error) && board_set_fets(step->fixture, true, true, error) &&
+           firmware_supervise(board_firmware(step->fixture), true, seen, error) &&
+           ((seen->charge_fet && seen->discharge_fet) ||
+            fet_path_agrees(step->fixture, seen->charge_fet, seen->discharge_fet, false, &round->terminals_agree,
+                            error)) &&
+           board_command_fets(step->fixture, false, false, error);
 }
 
 static bool take_next(Step *step, const ThermistorSchedule *schedule, GError **error)
@@ -62,7 +68,10 @@ static bool take_next(Step *step, const ThermistorSchedule *schedule, GError **e
     memcpy(round->resistors, schedule->resistors[index], sizeof round->resistors);
     if (!present(step, round->resistors, error) || !read_inputs(step, index, error))
         return false;
-    if (!is_last && tests_limits(step->upcoming) && !supervise(step, &round->seen, error))
+
+    bool tries_protection =
+        (!is_last && tests_limits(step->upcoming)) || (schedule->has_trip && index == schedule->trip_round);
+    if (tries_protection && !supervise(step, round, error))
         return false;
     /* It is compared with the board's own thermistors, and other steps warm the board. */
     if (is_last && step->board->sensing.lmt01 &&

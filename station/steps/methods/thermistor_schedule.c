@@ -46,7 +46,7 @@ static double limit_c(const BoardFile *board, unsigned limit)
     return limits_c[limit];
 }
 
-static double beyond_c(const BoardFile *board, unsigned limit, double celsius)
+double temperature_beyond_limit_c(const BoardFile *board, unsigned limit, double celsius)
 {
     return (TEMPERATURE_LIMIT[limit].hot ? 1 : -1) * (celsius - limit_c(board, limit));
 }
@@ -58,7 +58,8 @@ static bool find_point(const Equipment *equipment, TemperaturePoint *point, GErr
              point->resistor++) {
             point->celsius = presented_c(equipment, point->input, point->resistor);
 
-            double distance_c = (point->outside ? 1 : -1) * beyond_c(equipment->board, point->limit, point->celsius);
+            double distance_c =
+                (point->outside ? 1 : -1) * temperature_beyond_limit_c(equipment->board, point->limit, point->celsius);
             if (distance_c >= TEMPERATURE_POINT_NEAREST_C && distance_c <= TEMPERATURE_POINT_FARTHEST_C)
                 return true;
         }
@@ -72,7 +73,8 @@ static bool decides_alone(const Equipment *equipment, const int *resistors, cons
 {
     for (unsigned input = 0; input < equipment->board->thermistors.count; input++) {
         if (input != point->input && resistors[input] != THERMISTOR_OWN &&
-            beyond_c(equipment->board, point->limit, presented_c(equipment, input, (unsigned)resistors[input])) >
+            temperature_beyond_limit_c(equipment->board, point->limit,
+                                       presented_c(equipment, input, (unsigned)resistors[input])) >
                 -TEMPERATURE_POINT_NEAREST_C)
             return false;
     }
@@ -96,10 +98,47 @@ static bool fits_round(const Equipment *equipment, ThermistorSchedule *schedule,
     return true;
 }
 
+static bool can_test_limits(const Equipment *equipment)
+{
+    for (unsigned i = 0; i < TEMPERATURE_POINTS; i++) {
+        if (!find_point(equipment, &(TemperaturePoint){.limit = i / 2, .outside = i % 2 == 1}, NULL))
+            return false;
+    }
+    return equipment->board->thermistors.replaceable;
+}
+
+static bool trips(const Equipment *equipment, unsigned input, unsigned resistor)
+{
+    for (unsigned limit = 0; limit < TEMPERATURE_LIMITS; limit++) {
+        if (temperature_beyond_limit_c(equipment->board, limit, presented_c(equipment, input, resistor)) >=
+            TEMPERATURE_POINT_NEAREST_C)
+            return true;
+    }
+    return false;
+}
+
+static void add_trip(const Equipment *equipment, ThermistorSchedule *schedule)
+{
+    unsigned inputs = equipment->board->thermistors.count;
+
+    schedule->trip_round = THERMISTOR_ROUND_PRESENTED;
+    for (unsigned input = 0; input < inputs; input++)
+        schedule->has_trip |= trips(equipment, input, (unsigned)schedule->resistors[THERMISTOR_ROUND_PRESENTED][input]);
+    for (unsigned input = 0; input < inputs; input++) {
+        for (unsigned i = 0; i < equipment->bench->thermistors[input].count && !schedule->has_trip; i++) {
+            if (!trips(equipment, input, i))
+                continue;
+            schedule->has_trip = true;
+            schedule->trip_round = schedule->round_count++;
+            schedule->resistors[schedule->trip_round][input] = (int)i;
+        }
+    }
+}
+
 bool thermistor_schedule_make(const Equipment *equipment, bool with_limits, ThermistorSchedule *schedule,
                               GError **error)
 {
-    schedule->round_count = THERMISTOR_ROUND_PRESENTED + 1;
+    *schedule = (ThermistorSchedule){.round_count = THERMISTOR_ROUND_PRESENTED + 1};
     for (unsigned round = 0; round < STEP_MAX_THERMISTOR_ROUNDS; round++) {
         for (unsigned input = 0; input < BOARD_MAX_THERMISTORS; input++)
             schedule->resistors[round][input] = THERMISTOR_OWN;
@@ -121,6 +160,8 @@ bool thermistor_schedule_make(const Equipment *equipment, bool with_limits, Ther
         point->round = round;
         schedule->round_count = MAX(schedule->round_count, round + 1);
     }
+    if (!can_test_limits(equipment))
+        add_trip(equipment, schedule);
     schedule->round_count++;
     return true;
 }

@@ -35,7 +35,13 @@ typedef struct {
     unsigned round_count;
     int resistors[STEP_MAX_THERMISTOR_ROUNDS][BOARD_MAX_THERMISTORS];
     TemperaturePoint points[TEMPERATURE_POINTS]; /* only `with_limits` */
+    /* For a board and bench that cannot test every limit: a round that lies beyond one at least. */
+    bool has_trip;
+    unsigned trip_round;
 } ThermistorSchedule;
+
+/* Negative inside it. */
+double temperature_beyond_limit_c(const BoardFile *board, unsigned limit, double celsius);
 
 /* Fails with BMS_ERROR_USAGE, and the reason, if the bench lacks a resistor. */
 bool thermistor_schedule_make(const Equipment *equipment, bool with_limits, ThermistorSchedule *schedule,

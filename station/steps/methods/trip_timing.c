@@ -9,8 +9,8 @@
  */
 #define WINDOW_OF_DELAY 1.15
 #define GATE_FALL_S 250e-6
-#define GATE_ON_ABOVE_V 4.0
-#define ALERT_HIGH_ABOVE_V 2.0
+/* No FET conducts with less on its gate, and ALERT is higher too. A weak drive above this is judged as the board's. */
+#define DRIVEN_ABOVE_V 2.0
 #define WINDOW_GROWTH 8
 /* The scope's gain leaves open when a slow edge crosses the threshold. That may add the larger of these to U. */
 #define EDGE_UNCERTAINTY_S 6e-6
@@ -51,7 +51,7 @@ static bool read_timing(Step *step, Reading threshold_a, TripTiming *timing, GEr
 
     edges_smooth(shot->current);
     edges_smooth(shot->gate);
-    if (on_v < (afe_of(step->board)->probe_on_alert ? ALERT_HIGH_ABOVE_V : GATE_ON_ABOVE_V))
+    if (on_v < DRIVEN_ABOVE_V)
         return blame_flat_gate(step, on_v, error);
     if (!edges_find(shot->current, on_scope_a, true, &timing->crossed_s))
         return bms_fail(error, BMS_ERROR_BENCH, "scope: the current is not seen to pass %s A; check the current probe",

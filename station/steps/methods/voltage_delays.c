@@ -1,6 +1,7 @@
 /* voltage_trials_time_trips(). The delays run at the same time, but are begun so that they end one after another, with
  * both FETs on before each. A trip that is not seen alone, or not timed well, is repeated by itself. */
 #include "common/uncertainty.h"
+#include "fixtures/fet_path.h"
 #include "fixtures/stack.h"
 #include "fixtures/thermistors.h"
 #include "station/steps/methods/bring_up.h"
@@ -14,8 +15,8 @@
 #define GOOD_TIMING_S 0.07
 #define WORST_TIMING_S 0.12
 #define LONE_TRIES 3
-/* To look at the FETs and the cell, to take the cell back, and to turn the FETs on again. */
-#define RECOVERY_S 0.2
+/* To look at the FETs, the terminals and the cell, to take the cell back, and to turn the FETs on again. */
+#define RECOVERY_S 0.35
 
 typedef struct {
     const VoltageTrial *trial;
@@ -212,13 +213,41 @@ static bool read_fets(Timings *timings, const Timing *timing, bool *charge, bool
     return poll(timings, step->board->afe.family == AFE_BQ76925 && timing->trial->by_firmware, error);
 }
 
+static bool is_alone(const Timings *timings)
+{
+    bool alone = timings->fets_on;
+
+    for (const Timing *other = timings->each; other < timings->end; other++)
+        alone &= other->state != CROSSED || !other->tripped;
+    return alone;
+}
+
+/* The terminals decide, and the board's own account must agree with them. The charger would upset a trial that is still
+ * under way, so a UV trip before the last is seen only to cut the load off. */
+static bool judge_fets(Timings *timings, const Timing *timing, GError **error)
+{
+    bool over = timing->trial->over;
+    bool is_last = count_in(timings, WAITING) + count_in(timings, CROSSED) == 0;
+    bool agrees = false;
+    bool charge;
+    bool discharge;
+
+    if ((timing->tripped && is_alone(timings) &&
+         !fet_path_agrees(timings->step->fixture, !over, over, is_last, &agrees, error)) ||
+        !read_fets(timings, timing, &charge, &discharge, error))
+        return false;
+    if (is_alone(timings)) {
+        timing->result->fets_wrong |= !agrees || charge == over || discharge != over;
+        timing->result->fets_seen = true;
+    }
+    return true;
+}
+
 static bool conclude(Timings *timings, Timing *timing, GError **error)
 {
     Step *step = timings->step;
     VoltageTripResult *result = timing->result;
     Reading metered_v;
-    bool charge;
-    bool discharge;
 
     if (!result->timed) {
         result->tripped = timing->tripped;
@@ -229,18 +258,11 @@ static bool conclude(Timings *timings, Timing *timing, GError **error)
         result->timed = result->delay_s.uncertainty <= (can_do_better ? GOOD_TIMING_S : WORST_TIMING_S);
     }
     timing->state = RECOVERING;
-    if (!read_fets(timings, timing, &charge, &discharge, error))
+    /* This comes first, since the pack load and the charger move the cells. */
+    if (!stack_measure_one(step->fixture, timing->cell, &metered_v, error) || !judge_fets(timings, timing, error))
         return false;
-
-    bool alone = timings->fets_on;
-    for (const Timing *other = timings->each; other < timings->end; other++)
-        alone &= other->state != CROSSED || !other->tripped;
-    if (alone) {
-        result->fets_wrong |= charge == timing->trial->over || discharge != timing->trial->over;
-        result->fets_seen = true;
-    }
     timings->fets_on = false;
-    if (!stack_measure_one(step->fixture, timing->cell, &metered_v, error) || !hold_short(step, timing, error))
+    if (!hold_short(step, timing, error))
         return false;
     timing->due_s = stack_settled_s(step->fixture) + reading_wait_s(step, timing->trial);
     return true;

@@ -1,0 +1,68 @@
+#include "station/steps/methods/sense_lines.h"
+
+#include "fixtures/bleed.h"
+#include "fixtures/stack.h"
+#include "station/steps/methods/bring_up.h"
+#include "station/steps/methods/floor.h"
+
+/* A rung that bleeds lifts the others by a few per cent, which a conversion may or may not see. */
+#define UNCERTAINTY 0.03
+
+static bool is_needed(const Equipment *equipment)
+{
+    return equipment->bench->cells.ladder && equipment->board->afe.family == AFE_BQ769X0;
+}
+
+void sense_lines_declare(const Equipment *equipment, GArray *measurements)
+{
+    for (unsigned tap = 1; is_needed(equipment) && tap < equipment->board->afe.cell_count; tap++) {
+        step_declare(measurements, UNIT_PERCENT, UNCERTAINTY, "sense_line.%02u", tap);
+        step_give_limit(measurements,
+                        (BuiltInLimit){"sense_line.*", -INFINITY, 35, "an open line adds most of a cell"});
+    }
+}
+
+void sense_lines_name(const BoardFile *board, G_GNUC_UNUSED const void *settings, GPtrArray *names)
+{
+    for (unsigned tap = 1; tap < board->afe.cell_count; tap++)
+        g_ptr_array_add(names, g_strdup_printf("sense_line.%02u", tap));
+}
+
+/* Afresh: an earlier step's balancing may still show in the AFE's last conversions. */
+static bool read_cells(Step *step, double *volts, GError **error)
+{
+    return clock_sleep(step->clock, afe_of(step->board)->cell_wait_s(step->board->afe.inputs), error) &&
+           firmware_read_cells(board_firmware(step->fixture), FIRMWARE_RAW, volts, step->board->cell_count, error);
+}
+
+bool sense_lines_test(Step *step, GError **error)
+{
+    const BoardFile *board = step->board;
+    double cell_v = bleed_test_v(step->equipment);
+    double idle_v[BOARD_MAX_CELLS];
+    double held_v[BOARD_MAX_CELLS];
+
+    if (!is_needed(step->equipment))
+        return true;
+    if (!stack_set(step->fixture, cell_v, SPREAD_PLAIN, error) || !bleed_allow_current(step->fixture, error) ||
+        !clock_sleep_until(step->clock, stack_settled_s(step->fixture), error) || !read_cells(step, idle_v, error))
+        return false;
+    /* Every second cell has a line on each side. Counted from 0, a cell lies between the taps `cell` and `cell + 1`. */
+    for (unsigned cell = 1; cell < board->afe.cell_count; cell += 2) {
+        if (!bleed_command(step->fixture, 1u << cell, error) || !read_cells(step, held_v, error))
+            return false;
+        for (unsigned other = cell - 1; other <= cell + 1 && other < board->afe.cell_count; other += 2)
+            step_record(step, (Reading){(held_v[other] - idle_v[other]) / cell_v, UNCERTAINTY}, "sense_line.%02u",
+                        MAX(cell, other));
+    }
+    return bleed_command(step->fixture, 0, error);
+}
+
+void sense_lines_add_floor(Floor *floor)
+{
+    const BoardFile *board = floor->equipment->board;
+    unsigned rounds = is_needed(floor->equipment) ? board->afe.cell_count / 2 : 0;
+
+    floor_add(floor, WAIT_CONVERSION, rounds * afe_of(board)->conversion_s);
+    floor_add(floor, WAIT_CELLS, rounds * afe_of(board)->cell_wait_s(board->afe.inputs));
+}
