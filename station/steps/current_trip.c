@@ -14,13 +14,15 @@
 
 #define RESOLUTION 0.01
 #define LOWEST_A 0.3
+/* Of a load's accuracy: its steps, by which the error of one setting differs from that of the next. */
+#define SETTING_STEP_SHARE 0.125
 /* Of the nominal delay. */
 #define SLOWEST_GOOD 1.4
 #define SLOW_DWELL_FACTOR 20
 /* A record has about 10,000 samples, over up to 2.5 times the window. */
 #define SAMPLES_IN_WINDOW 4000
 /* A bq769x0 samples its comparators at 32 kHz, so that one trip comes up to this much sooner or later than the next. */
-#define SAMPLING_SCATTER_S (0.5 / 32e3)
+#define SAMPLING_SCATTER_S (0.5 * (1 + BQ769X0_TIME_TOLERANCE) / 32e3)
 #define SCD_SHOTS 3
 /* Power FETs are specified from 6 V, and rated for 20. A short stack cannot give more than its own voltage, less this.
  */
@@ -68,6 +70,11 @@ typedef struct {
 static double nominal_delay_s(const BoardFile *board, const Kind *kind)
 {
     return kind->trip == TRIP_OCD ? board->protection.ocd_delay_s : board->protection.scd_delay_s;
+}
+
+static double sampling_scatter_s(const BoardFile *board)
+{
+    return board->afe.family == AFE_BQ769X0 ? SAMPLING_SCATTER_S : 0;
 }
 
 static bool can_test(const Equipment *equipment, const Kind *kind, double amps, GError **error)
@@ -141,7 +148,7 @@ static void declare(const Equipment *equipment, const void *settings, GArray *me
     double edge_s = TRIP_TIMING_SCOPE_TOLERANCE * choice.nominal_a /
                     fmin(equipment->bench->loop_slew_a_per_s, ORDINARY_EDGE_A_PER_S);
     double sample_s = trip_timing_window_s(nominal_delay_s(equipment->board, kind)) / SAMPLES_IN_WINDOW;
-    double scatter_s = kind->trip == TRIP_SCD ? SAMPLING_SCATTER_S / sqrt(SCD_SHOTS) : 0;
+    double scatter_s = sampling_scatter_s(equipment->board) / sqrt(kind->trip == TRIP_SCD ? SCD_SHOTS : 1);
 
     step_declare(
         measurements, UNIT_AMPERE,
@@ -182,7 +189,9 @@ static bool probe(void *context, double amps, bool *tripped, Reading *actual, GE
 
     bool opened = state.tripped[TRIP_OCD] || state.tripped[TRIP_SCD] || !state.discharge_fet;
     if (opened && step->board->low_side_fets)
-        *actual = (Reading){amps + trial->setting_error_a, loop_uncertainty_a(step->equipment, amps)};
+        *actual = (Reading){amps + trial->setting_error_a,
+                            hypot(loop_uncertainty_a(step->equipment, amps),
+                                  uncertainty_of_bound(SETTING_STEP_SHARE * step->equipment->load.accuracy_a))};
     else if (*tripped || loop_check_delivered(step->fixture, amps, *actual, error))
         trial->setting_error_a = actual->value - amps;
     else
@@ -209,7 +218,14 @@ static bool search_with_dwell(Trial *trial, double dwell_s, Threshold *threshold
 static bool find_threshold(Trial *trial, Threshold *threshold, GError **error)
 {
     Threshold slow;
+    Reading half_a;
+    bool tripped;
 
+    /* A pulse that low-side FETs cut cannot be metered, so the load's error is first found with one that they let by.
+     */
+    trial->dwell_s = trial->kind->dwell_s;
+    if (trial->step->board->low_side_fets && !probe(trial, trial->choice.nominal_a / 2, &tripped, &half_a, error))
+        return false;
     if (!search_with_dwell(trial, trial->kind->dwell_s, threshold, error))
         return false;
     if (threshold->outcome != THRESHOLD_ABOVE)
@@ -242,24 +258,31 @@ static void record_timing(Trial *trial, const TripTiming *timing, Reading delay_
                      timing->fell ? timing->falling_s.value : NAN);
 }
 
-/* The sampling is a large part of a short circuit's delay, so that is the mean of a few trips. `timing` is the last. */
+static bool scatter(const double *delays_s, unsigned count)
+{
+    return reading_of_mean(delays_s, count, 0).uncertainty > REPEATS_WITHIN_S;
+}
+
+/* The sampling is a large part of a short circuit's delay, so that is the mean of a few trips. So few show whether
+ * there is scatter, but not how much; and as they may agree by chance, one more is taken if they do. `timing` is the
+ * last. */
 static bool capture_delay(Trial *trial, const TripPlan *plan, TripTiming *timing, Reading *delay_s, GError **error)
 {
-    unsigned shots = trial->kind->trip == TRIP_SCD ? SCD_SHOTS : 1;
-    double delays_s[SCD_SHOTS];
+    unsigned least = trial->kind->trip == TRIP_SCD ? SCD_SHOTS : 1;
+    double delays_s[SCD_SHOTS + 1];
+    unsigned shots = 0;
 
-    for (unsigned shot = 0; shot < shots; shot++) {
+    while (shots < least || (shots == SCD_SHOTS && !scatter(delays_s, shots))) {
         if (!trip_timing_capture(trial->step, plan, timing, error))
             return false;
         *delay_s = reading_difference(timing->falling_s, timing->crossed_s);
-        delays_s[shot] = delay_s->value;
+        delays_s[shots++] = delay_s->value;
         if (!timing->is_off)
             return true;
     }
 
-    /* So few trips show whether there is scatter, but not how much. */
-    bool scattered = reading_of_mean(delays_s, shots, 0).uncertainty > REPEATS_WITHIN_S;
-    Reading mean_s = reading_of_mean(delays_s, shots, scattered ? SAMPLING_SCATTER_S / sqrt(3) : 0);
+    double scatter_s = shots == 1 || scatter(delays_s, shots) ? sampling_scatter_s(trial->step->board) : 0;
+    Reading mean_s = reading_of_mean(delays_s, shots, scatter_s / sqrt(3));
     *delay_s = (Reading){mean_s.value, hypot(mean_s.uncertainty, delay_s->uncertainty)};
     return true;
 }
