@@ -108,6 +108,18 @@ static char *name_open_tap(const Stack *stack, unsigned tap)
     return g_strdup_printf("tap %u open: tap%02u, RC%02u", tap, tap, tap);
 }
 
+/* An end cell has one neighbour, which gains all that it loses if the tap between them is open. */
+static char *name_filter(const Stack *stack, unsigned cell, double lost, double gained_share)
+{
+    if (gained_share > 0.8 && (cell == 1 || cell == stack->afe_count)) {
+        unsigned tap = cell == 1 ? 1 : cell - 1;
+
+        return g_strdup_printf("tap %u open, or cell %u's filter capacitor leaks: tap%02u, RC%02u, CC%02u", tap, cell,
+                               tap, tap, cell);
+    }
+    return g_strdup_printf("cell %u filter capacitor %s: CC%02u", cell, lost > 0.8 ? "shorted" : "leaks", cell);
+}
+
 /* What a cell loses through its filter capacitor, each neighbour gains half of; with its taps crossed, all of. */
 static char *find_lost_voltage(const Stack *stack)
 {
@@ -125,7 +137,7 @@ static char *find_lost_voltage(const Stack *stack)
     if (lost > 0.8 && fmax(below, above) > 0.7)
         return g_strdup_printf("taps %u and %u crossed: taps%02u-%02u", cell - 1, cell, cell - 1, cell);
     if (lost > 0.025 && both_gain && cell <= stack->afe_count && fabs(cells[cell].bend_mv / cells[cell].mean_mv) < 0.2)
-        return g_strdup_printf("cell %u filter capacitor %s: CC%02u", cell, lost > 0.8 ? "shorted" : "leaks", cell);
+        return name_filter(stack, cell, lost, fmax(below, above));
     if (lost <= 0.8)
         return NULL;
     if (cell > stack->afe_count)

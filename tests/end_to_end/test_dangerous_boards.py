@@ -54,6 +54,11 @@ class DangerousBoards(StationTest):
                 facts = json.loads((self.scratch / "run.json").read_text())["runs"][0]["facts"]
                 self.assertEqual(facts["calibration.after"], "none")
 
+    def test_an_open_input_that_latches_a_fault_is_still_named(self):
+        outcome = self.run_virtual("--seed", 4, "--defect", "RC04.open")
+        self.assert_status(outcome, 1)
+        self.assertEqual(outcome.summary["diagnosis"], "tap 4 open: tap04, RC04")
+
     def test_the_new_readings_are_the_true_values(self):
         outcome = self.run_virtual("--seed", 4, "--only", "fets,ocd,temperatures,ship", "--keep-going", board=MEDIUM,
                                    sets=["fets.on_mohm=5.5", "gate.on_v=10.4", "cell07.leak_ua=120", "temperature_c=31"])

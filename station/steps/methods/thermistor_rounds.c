@@ -51,9 +51,10 @@ static bool supervise(Step *step, ThermistorRound *round, GError **error)
     FirmwareSupervision *seen = &round->seen;
 
     round->terminals_agree = true;
-    return bring_up_calm(step, error) && board_set_fets(step->fixture, true, true, error) &&
+    return bring_up_calm(step, error) && board_try_fets(step->fixture, &round->terminals_agree, error) &&
+           board_await_gates(step->fixture, error) &&
            firmware_supervise(board_firmware(step->fixture), true, seen, error) &&
-           ((seen->charge_fet && seen->discharge_fet) ||
+           (!round->terminals_agree || (seen->charge_fet && seen->discharge_fet) ||
             fet_path_agrees(step->fixture, seen->charge_fet, seen->discharge_fet, false, &round->terminals_agree,
                             error)) &&
            board_command_fets(step->fixture, false, false, error);
