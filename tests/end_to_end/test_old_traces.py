@@ -24,8 +24,7 @@ class OldTraces(StationTest):
 
     def test_released_trace_shows_its_run_and_names_its_release(self):
         out = self.new_out()
-        self.assert_shown_as_recorded(self.replay(RELEASED.replace("*IDN?", "*OPT?"), "--out", out),
-                                      "FAIL    ship.current = 50.000595 uA",
+        self.assert_shown_as_recorded(self.replay(RELEASED, "--out", out), "FAIL    ship.current = 50.000595 uA",
                                       "recorded as FAIL", "is not stored")
         self.assertFalse(out.exists())
 
