@@ -90,6 +90,7 @@ static bool measure(Step *step, const uint32_t *patterns, unsigned count, CellRe
     BleedScan scans[BOARD_MAX_CELLS];
     Reading idle_v[BOARD_MAX_CELLS];
     bool measured_closely = false;
+    bool doubted = false;
 
     for (unsigned i = 0; i < count; i++) {
         if (!bleed_scan(step->fixture, patterns[i], UINT32_MAX, 1, &scans[i], error))
@@ -101,8 +102,8 @@ static bool measure(Step *step, const uint32_t *patterns, unsigned count, CellRe
     for (unsigned i = 0; i < count; i++) {
         Bleed bleeds[BOARD_MAX_CELLS];
 
-        if (!bleed_of_scan(step->fixture, &scans[i], idle_v, bleeds, error))
-            return false;
+        bleed_of_scan(step->fixture, &scans[i], idle_v, bleeds);
+        doubted |= bleed_doubts_pins(step->fixture, patterns[i], bleeds);
         add_pattern(step, patterns[i], bleeds, results);
     }
     for (unsigned cell = 0; cell < step->board->cell_count; cell++) {
@@ -112,7 +113,9 @@ static bool measure(Step *step, const uint32_t *patterns, unsigned count, CellRe
             return false;
         measured_closely = true;
     }
-    return !measured_closely || stack_measure(step->fixture, idle_v, error);
+    /* An end pin that has moved shows in no neighbour. */
+    return (!measured_closely || stack_measure(step->fixture, idle_v, error)) && bring_up_calm(step, error) &&
+           contacts_check_unmoved(step->fixture, doubted, error);
 }
 
 static bool any_bleeds_unasked(const Step *step, const CellResult *results)

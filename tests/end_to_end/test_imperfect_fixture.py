@@ -113,10 +113,37 @@ class WornFixture(FixtureTest):
         for setting, words in (("relay_ohm=2", "ammeter relay: check its contact"),
                                ("lead05_ohm=1", "cell 5: check the leads"), ("hum_mv=30", "mains hum"),
                                ("shunt_hum_uv=3000", "mains hum"), ("emf_uv=500", "thermal EMF"),
+                               ("mains_pct=20", "mains_hz"), ("pack_load_pct=7", "correct pack_load_ohm"),
+                               ("pack_pin_ohm=open", "pins of PACK+"),
                                ("loop_uh=30", "inductance"), ("loop_mohm=60", "cables and clamps")):
             with self.subTest(setting):
                 self.assert_bench_error(self.only("scd", sets=["fixture." + setting]), words)
         self.assert_bench_error(self.only("scd", "--bench", "lab", sets=["fixture.lead_ohm=2"]), "check the leads")
+
+    def test_a_pin_that_moves_after_the_check_neither_passes_a_bad_board_nor_fails_a_good_one(self):
+        for tap, cell in ((0, 1), (8, 8), (17, 17)):
+            for was, now, ohm in ((0.03, 0.25, 56), (0.3, 0.03, 47), (0.03, 2, 47)):
+                with self.subTest(tap=tap, was=was, now=now):
+                    outcome = self.only("raw_accuracy,balancing", sets=[
+                        f"fixture.pin{tap:02}_ohm={was}", f"fixture.moved{tap:02}_ohm={now}", "fixture.move_s=11",
+                        f"balance{cell:02}.ohm={ohm}"])
+                    self.assert_bench_error(outcome, f"tap {tap}: check the pin")
+                    self.assertEqual(outcome.summary["first_failure"], "balancing")
+
+    def test_a_pin_that_is_nearly_open_is_not_taken_for_a_load_on_a_ladder(self):
+        for setting, words in (("pin10_ohm=150", "tap 10"), ("sense02_ohm=2e5", "tap 2")):
+            with self.subTest(setting):
+                outcome = self.only("contacts", "--bench", "lab", board="tida-00449", sets=["fixture." + setting])
+                self.assert_bench_error(outcome, words)
+
+    def test_defects_still_fail_behind_contacts_that_are_just_allowed(self):
+        for board, bench, defect in (("tida-010074", "line", "discharge.open"),
+                                     ("tida-010074", "line", "balance01.short"),
+                                     ("bq76925-6s", "lab", "taps00-01.bridged"),
+                                     ("tida-00449", "lab", "taps09-10.bridged")):
+            with self.subTest(board=board, defect=defect):
+                self.assert_status(self.run_virtual("--bench", bench, "--defect", defect, board=board,
+                                                    sets=["fixture.pin_ohm=0.42", "fixture.relay_ohm=0.45"]), 1)
 
     def test_a_slow_link_gets_no_pulse_that_could_overheat_the_shunt(self):
         self.assert_bench_error(self.only("scd", sets=["fixture.latency_ms=300"]), "latency")
@@ -162,6 +189,12 @@ class OlderFiles(FixtureTest):
         check = self.station("check", "--board", "tida-00449", "--bench", bench, "--virtual")
         self.assert_status(check, 5)
         self.assertRegex(check.text, r"cannot +fets .*add a contactor")
+
+    def test_fets_that_do_not_conduct_still_fail_there(self):
+        bench = self.edited(LINE, CONTACTOR)
+        for defect in ("discharge.open", "RG.open", "shunt.open"):
+            with self.subTest(defect):
+                self.assert_status(self.run_virtual("--bench", bench, "--defect", defect, board="tida-00449"), 1)
 
     def test_a_diode_does_in_place_of_the_contactor(self):
         bench = self.edited(LINE, CONTACTOR, ("loop_v = 3.0", "loop_v = 3.3\nblocking_diode = yes"))
