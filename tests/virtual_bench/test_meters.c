@@ -106,7 +106,14 @@ static void a_serial_line_takes_its_bit_times_and_wrong_settings_garble_it(void 
     VirtualSocket *socket = virtual_bench_socket(rig->bench, ROLE_METER);
 
     virtual_socket_connect(socket, &HANDSHAKING);
-    assert_near(time_to_answer(rig, ROLE_METER, "*IDN?"), (6 + 33) * 11 / 9600.0, 0.006);
+
+    /* An FTDI adapter's latency timer is 16 ms by default, and 1 ms at the least (AN_135). */
+    double by_default_s = time_to_answer(rig, ROLE_METER, "*IDN?");
+    virtual_socket_set_low_latency(socket, true);
+
+    double at_least_s = time_to_answer(rig, ROLE_METER, "*IDN?");
+    assert_near(at_least_s, (6 + 33) * 11 / 9600.0, 0.006);
+    assert_near(by_default_s - at_least_s, 0.015, 1e-4);
     virtual_socket_connect(socket, &(SerialSettings){115200, 8, 'N', 2, SERIAL_FLOW_DTR_DSR});
     assert_string_equal(rig_ask(rig, ROLE_METER, "*IDN?"), "");
 }
