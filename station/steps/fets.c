@@ -65,18 +65,19 @@ static bool record_drop(Step *step, bool charging, const char *name, GError **er
 
 static bool record_resistance(Step *step, bool conducts, GError **error)
 {
-    Reading ohm;
+    Reading ohm = {0};
 
     if (!fet_path_is_metered(step->equipment, NULL))
         return true;
-    if (!conducts) {
-        step_record_failure(step, NULL, "nothing flows", "fets.resistance");
-        return true;
-    }
-    if (!fet_path_resistance(step->fixture, &ohm, error))
+    /* A load that has stuck meanwhile, either way, would make any FETs look perfect. */
+    if (conducts &&
+        (!fet_path_resistance(step->fixture, &ohm, error) || !pack_check_conduction(step->fixture, &conducts, error)))
         return false;
-    step_record(step, ohm, "fets.resistance");
-    return true;
+    if (conducts)
+        step_record(step, ohm, "fets.resistance");
+    else
+        step_record_failure(step, NULL, "nothing flows", "fets.resistance");
+    return pack_set_load(step->fixture, true, error);
 }
 
 /* After a trip, the other FET is the only way back: a pack must charge after UV, and discharge after OV. */

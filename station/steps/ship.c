@@ -50,8 +50,11 @@ static bool record_drains(Step *step, GError **error)
 {
     Reading drains_a[BOARD_MAX_CELLS];
 
-    /* The bench can check itself only with the cells on. */
-    if (!drain_measure(step->fixture, drains_a, error) || !bring_up_cells(step, error))
+    if (!drain_measure(step->fixture, drains_a, error))
+        return false;
+    /* Afterwards, so that a channel that has stuck meanwhile is found too. */
+    if (!step->equipment->bench->cells.ladder &&
+        (!bring_up_at_rest(step, error) || !drain_prove_channels(step->fixture, error)))
         return false;
     for (unsigned cell = 0; cell < step->board->cell_count; cell++)
         step_record(step, drains_a[cell], "%s.%02u", drain_on(step->equipment)->name, cell + 1);
@@ -60,11 +63,9 @@ static bool record_drains(Step *step, GError **error)
 
 static bool run(Step *step, GError **error)
 {
-    bool drains = drain_can_measure(step->equipment, NULL);
-
-    return bring_up_at_rest(step, error) && (!drains || drain_prove_channels(step->fixture, error)) &&
-           board_enter_ship(step->fixture, error) && idle_current_record(step, step->settings, "ship.current", error) &&
-           (!drains || record_drains(step, error));
+    return bring_up_at_rest(step, error) && board_enter_ship(step->fixture, error) &&
+           idle_current_record(step, step->settings, "ship.current", error) &&
+           (!drain_can_measure(step->equipment, NULL) || record_drains(step, error));
 }
 
 static void add_floor(Floor *floor, const void *settings)

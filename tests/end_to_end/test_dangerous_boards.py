@@ -59,6 +59,22 @@ class DangerousBoards(StationTest):
         self.assert_status(outcome, 1)
         self.assertEqual(outcome.summary["diagnosis"], "tap 4 open: tap04, RC04")
 
+    def test_a_drain_behind_worn_contacts_is_the_fault_of_the_board(self):
+        outcome = self.run_virtual("--seed", 1, board=MEDIUM,
+                                   sets=["cell01.leak_ua=6000", "fixture.pin_ohm=0.4", "fixture.relay_ohm=0.45"])
+        self.assert_status(outcome, 1)
+        self.assertIn("cell01", outcome.summary["diagnosis"])
+
+    def test_a_contact_that_sticks_during_a_measurement_hides_nothing(self):
+        for step, wrong, fault in (("fets", "fets.on_mohm=12", "stuck-closed:pack_load"),
+                                   ("ship", "cell03.leak_ua=200", "stuck-open:304")):
+            options = ("--only", step, "--set", wrong)
+            end_s = float(self.run_virtual(*options, board=SMALL).summary["duration_s"])
+            for at_s in (end_s - 0.3 * i for i in range(2, 15)):
+                with self.subTest(fault=fault, at_s=at_s):
+                    outcome = self.run_virtual(*options, "--fault", f"{fault}@{at_s:.2f}", board=SMALL)
+                    self.assertIn(outcome.status, (1, 3), outcome.text)
+
     def test_the_new_readings_are_the_true_values(self):
         outcome = self.run_virtual("--seed", 4, "--only", "fets,ocd,temperatures,ship", "--keep-going", board=MEDIUM,
                                    sets=["fets.on_mohm=5.5", "gate.on_v=10.4", "cell07.leak_ua=120", "temperature_c=31"])
