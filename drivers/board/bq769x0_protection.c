@@ -9,6 +9,11 @@
 #define UV_FIXED_BITS 0x1000
 #define TRIP_BITS 0x0FF0
 #define TRIP_RANGE 0x1000
+/* What ADCGAIN and ADCOFFSET can hold. */
+#define LEAST_GAIN_V 365e-6
+#define MOST_GAIN_V 396e-6
+#define LEAST_OFFSET_V (-0.128)
+#define MOST_OFFSET_V 0.127
 
 typedef struct {
     const char *name;
@@ -74,18 +79,24 @@ static double code_volts(const Bq769x0 *afe, int code)
     return (code * afe->gain_uv + afe->offset_uv) / 1e6;
 }
 
-/* Replaces `level_v` by the level in force. Outside its range the register would wrap without a sign. */
+/* Replaces `level_v` by the level in force. Outside its range the register would wrap without a sign. That range moves
+ * with the factory's trim, so a chip that cannot reach the level gets the nearest that it can, as it does from the
+ * firmware; the limit on the measured threshold then says whether that will do. */
 static bool encode_level(const Bq769x0 *afe, const char *name, int fixed_bits, double *level_v, uint8_t *bits,
                          GError **error)
 {
     int lowest = fixed_bits / TRIP_RANGE * TRIP_RANGE;
+    double least_v = lowest * LEAST_GAIN_V + LEAST_OFFSET_V;
+    double most_v = (lowest + TRIP_RANGE - 1) * MOST_GAIN_V + MOST_OFFSET_V;
     /* Half a microvolt, so that a level already on a step is not truncated to the one below. */
     double code = (*level_v * 1e6 + 0.5 - afe->offset_uv) / afe->gain_uv;
 
-    if (!(code >= lowest && code < lowest + TRIP_RANGE))
-        return bms_fail(error, BMS_ERROR_USAGE, "%s: an %s level of %s V is outside this chip's range, %s to %s V",
-                        afe->name, name, number_text(*level_v).text, number_text_fixed(code_volts(afe, lowest), 3).text,
-                        number_text_fixed(code_volts(afe, lowest + TRIP_RANGE - 1), 3).text);
+    if (!(*level_v >= least_v && *level_v <= most_v))
+        return bms_fail(error, BMS_ERROR_USAGE,
+                        "%s: an %s level of %s V is outside the range of any such chip, %s to %s V", afe->name, name,
+                        number_text(*level_v).text, number_text_fixed(least_v, 3).text,
+                        number_text_fixed(most_v, 3).text);
+    code = CLAMP(code, lowest, lowest + TRIP_RANGE - 1);
     *bits = (uint8_t)((int)code >> 4);
     *level_v = code_volts(afe, fixed_bits | ((int)code & TRIP_BITS));
     return true;

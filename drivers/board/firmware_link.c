@@ -21,6 +21,8 @@
 #define IDENTIFY_MIN_TRIES 6
 #define SHIP_TRIES 20
 #define SHIP_SILENCES 4
+#define SHIP_ROUNDS 3
+#define SHIP_POLL_S 0.01
 
 FirmwareLink *firmware_link_new(I2c *i2c, Port *serial, unsigned baud)
 {
@@ -289,7 +291,7 @@ bool firmware_enter_standby(FirmwareLink *link, GError **error)
 
 /* The MCU may lose its supply before it can reply, so here lasting silence is success. So is a line that has gone low:
  * the pull-ups may have lost their supply too. */
-static bool try_ship(FirmwareLink *link, FirmwareExchange *exchange, GError **error)
+static bool try_ship(FirmwareLink *link, FirmwareExchange *exchange, bool asked_before, GError **error)
 {
     unsigned silences = 0;
 
@@ -300,7 +302,7 @@ static bool try_ship(FirmwareLink *link, FirmwareExchange *exchange, GError **er
         FirmwareOutcome outcome;
 
         if (!firmware_try(link, exchange, &outcome, &cause)) {
-            if (tries > 0 && bms_error_is(cause, BMS_ERROR_BOARD))
+            if ((asked_before || tries > 0) && bms_error_is(cause, BMS_ERROR_BOARD))
                 return true;
             g_propagate_error(error, g_steal_pointer(&cause));
             return false;
@@ -313,16 +315,29 @@ static bool try_ship(FirmwareLink *link, FirmwareExchange *exchange, GError **er
                     exchange->name);
 }
 
+/* The firmware is not ready for as long as the AFE shuts down. That of release 0.1.0 does not wait, and says at once
+ * that the AFE ignores it; asked again when the AFE has had its time, it finds it silent and lets go of its supply. */
 bool firmware_enter_ship(FirmwareLink *link, GError **error)
 {
     FirmwareExchange prepare = {PROTOCOL_PREPARE_SHIP, "preparing for ship mode", .grant_ms = PREPARE_SHIP_GRANT_MS};
     FirmwareExchange ship = {PROTOCOL_SHIP, "entering ship mode", .grant_ms = SHIP_GRANT_MS};
+    Clock *clock = i2c_clock(link->i2c);
+    double patience_s = PROTOCOL_SHIP_PATIENCE_MS * 1e-3;
+    unsigned refusals = 0;
 
     if (!firmware_command(link, &prepare, error))
         return false;
-    do {
-        if (!try_ship(link, &ship, error))
+
+    double deadline_s = clock_now(clock) + NOT_READY_PATIENCE_S + 2 * SHIP_ROUNDS * patience_s;
+    for (bool asked = false; try_ship(link, &ship, asked, error); asked = true) {
+        bool again = ship.result == PROTOCOL_AFE_IGNORED && ++refusals < SHIP_ROUNDS;
+
+        if (lengthen_grant(&ship))
+            continue;
+        if (!again && (ship.result != PROTOCOL_NOT_READY || clock_now(clock) > deadline_s))
+            return firmware_check_result(link, &ship, error);
+        if (!clock_sleep(clock, again ? patience_s : SHIP_POLL_S, error))
             return false;
-    } while (lengthen_grant(&ship));
-    return firmware_check_result(link, &ship, error);
+    }
+    return false;
 }

@@ -68,7 +68,8 @@ bool firmware_write_calibration(FirmwareLink *link, const Calibration *calibrati
 /* The product's idle state: FETs, balancing, amplifiers and coulomb counter off, ALERT low, OV and UV still watched,
  * the MCU asleep between wake-ups. It has begun when this returns. */
 bool firmware_enter_standby(FirmwareLink *link, GError **error);
-/* Puts the AFE in ship mode and lets go of the MCU's own supply. The firmware has done both when this returns. */
+/* Puts the AFE in ship mode and lets go of the MCU's own supply. The firmware has done both when this returns,
+ * which takes as long as the AFE needs to fall silent. */
 bool firmware_enter_ship(FirmwareLink *link, GError **error);
 
 /* A board that lacks what one of the following asks for refuses it. */

@@ -212,9 +212,9 @@ void afe769x0_balance(Firmware *firmware, uint16_t inputs)
     }
 }
 
-void afe769x0_ship(Firmware *firmware)
+bool afe769x0_ship(Firmware *firmware)
 {
     /* The three writes must be consecutive. */
-    if (register_write_once(firmware, AFE_SYS_CTRL1, 0) && register_write_once(firmware, AFE_SYS_CTRL1, SHUT_B))
-        register_write_once(firmware, AFE_SYS_CTRL1, SHUT_A);
+    return register_write_once(firmware, AFE_SYS_CTRL1, 0) && register_write_once(firmware, AFE_SYS_CTRL1, SHUT_B) &&
+           register_write_once(firmware, AFE_SYS_CTRL1, SHUT_A);
 }

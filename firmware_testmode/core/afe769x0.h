@@ -54,4 +54,5 @@ uint16_t afe769x0_read_thermistor(Firmware *firmware, uint8_t index);
 int16_t afe769x0_read_counter(Firmware *firmware);
 
 void afe769x0_balance(Firmware *firmware, uint16_t inputs);
-void afe769x0_ship(Firmware *firmware);
+/* Returns whether the whole sequence was acknowledged. */
+bool afe769x0_ship(Firmware *firmware);

@@ -178,7 +178,7 @@ static void check_overload(Firmware *firmware)
 {
     const FirmwareConfig *config = config_of(firmware);
 
-    if (config->shunt_full_scale_uv == 0)
+    if (config->shunt_full_scale_uv == 0 || config->shunt_gain_unknown)
         return;
 
     uint32_t limit = (uint32_t)config->protection.ocd_mv * 1000 * 1023 / config->shunt_full_scale_uv * OVERLOAD_SAMPLES;
@@ -237,6 +237,14 @@ static void run_logic(Firmware *firmware)
         enter_standby(firmware);
 }
 
+static void ship(Firmware *firmware)
+{
+    power_ship(firmware);
+    /* Until the supply has died, no survey may wake the AFE. One that has stayed awake is surveyed again at once. */
+    if (turn_sound(firmware))
+        firmware->timers_ms[TIMER_SURVEY] = SHIP_PAUSE_MS;
+}
+
 static void count_second(Firmware *firmware)
 {
     bool empty = firmware->latched & PROTOCOL_FAULT_UV || firmware->afe_faults & AFE_UV;
@@ -254,11 +262,9 @@ static void count_second(Firmware *firmware)
     } else if (++firmware->empty_s >= EMPTY_S) {
         firmware->empty_s = 0;
         firmware->surveyed = false;
-        /* Until the supply has died, no survey may wake the AFE. */
-        firmware->timers_ms[TIMER_SURVEY] = SHIP_PAUSE_MS;
         begin_task(firmware);
         power_switch_off(firmware);
-        power_ship(firmware);
+        ship(firmware);
     }
 }
 
@@ -321,13 +327,15 @@ uint16_t application_poll(Firmware *firmware)
         begin_task(firmware);
         if (config_of(firmware)->lmt01 && firmware->lmt01_on && !timer_running(firmware, TIMER_LMT01))
             temperature_finish_lmt01(firmware);
-        if (in_standby(firmware))
+        if (firmware->shipping)
+            ship(firmware);
+        else if (in_standby(firmware))
             look_for_work(firmware);
         else
             run_tasks(firmware);
         if (timer_period_ended(firmware, TIMER_SECOND, 1000))
             count_second(firmware);
-        if (timer_period_ended(firmware, TIMER_SURVEY, survey_period_ms(firmware)))
+        if (!firmware->shipping && timer_period_ended(firmware, TIMER_SURVEY, survey_period_ms(firmware)))
             survey(firmware);
         timers_advance(firmware);
     }

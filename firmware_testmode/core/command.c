@@ -139,8 +139,10 @@ void command_run(Firmware *firmware)
     if (firmware->running)
         command_stop_application(firmware);
     power_wake(firmware);
-    if (code != PROTOCOL_SHIP)
+    if (code != PROTOCOL_SHIP) {
         firmware->ship_prepared = false;
+        firmware->shipping = false;
+    }
     turn_begin(firmware, firmware->received_ms, firmware->request.bytes[PROTOCOL_AT_GRANT]);
     firmware->reply[PROTOCOL_AT_LENGTH] = 0;
     firmware->result = (uint8_t)check_request(firmware, code);

@@ -59,4 +59,6 @@ typedef struct {
     bool lmt01;
     bool status_frames;                      /* TIDA-00449's; for ten cells on a bq76930 */
     uint16_t gauge_mv[FIRMWARE_GAUGE_STEPS]; /* the stack's voltage above which each further LED lights */
+    bool supply_is_reference;                /* of the ADC, for the stack and the shunt; else its own 2.5 V are */
+    bool shunt_gain_unknown; /* the shunt's input is reported as if its gain were 1, and protects nothing */
 } FirmwareConfig;

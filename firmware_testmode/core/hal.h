@@ -42,7 +42,7 @@ typedef enum {
     HAL_ANALOG_CELL_16,
     HAL_ANALOG_CELL_17,
     HAL_ANALOG_PACK,
-    /* 10 bits: 1023 counts are the MCU's own 2.5 V reference. */
+    /* 10 bits: 1023 counts are the MCU's own 2.5 V reference, or its 3.3 V supply if the configuration says so. */
     HAL_ANALOG_STACK,
     HAL_ANALOG_SHUNT, /* rises with the discharge current */
     /* 10 bits: 1023 counts are the bq76925's VREF, which the core sets to 3.0 V. */

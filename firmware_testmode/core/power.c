@@ -76,15 +76,25 @@ void power_wake(Firmware *firmware)
 
 void power_ship(Firmware *firmware)
 {
-    for (int i = 0; i < REGISTER_TRIES; i++) {
-        if (has_bq76925(firmware))
-            afe76925_sleep(firmware);
-        else
-            afe769x0_ship(firmware);
-        if (!register_answers(firmware) && turn_sound(firmware)) {
-            hal_output_set(firmware->hal, HAL_OUTPUT_POWER_HOLD, false);
-            return;
+    if (has_bq76925(firmware))
+        afe76925_sleep(firmware);
+    if (!firmware->shipping) {
+        for (int i = 0; i < REGISTER_TRIES && !has_bq76925(firmware); i++) {
+            if (afe769x0_ship(firmware))
+                break;
         }
+        if (!turn_sound(firmware))
+            return;
+        firmware->shipping = true;
+        timer_start(firmware, TIMER_SURVEY, PROTOCOL_SHIP_PATIENCE_MS);
     }
-    turn_fail(firmware, PROTOCOL_AFE_IGNORED);
+
+    bool answers = register_answers(firmware);
+    if (!turn_sound(firmware))
+        return;
+    firmware->shipping = answers && timer_running(firmware, TIMER_SURVEY);
+    if (answers)
+        turn_fail(firmware, firmware->shipping ? PROTOCOL_NOT_READY : PROTOCOL_AFE_IGNORED);
+    else
+        hal_output_set(firmware->hal, HAL_OUTPUT_POWER_HOLD, false);
 }

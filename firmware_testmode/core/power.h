@@ -17,5 +17,6 @@ void power_switch_off(Firmware *firmware);
 /* Begins the wake-ups' period. The serial line's supply is the caller's to switch off. */
 void power_begin_standby(Firmware *firmware);
 void power_wake(Firmware *firmware);
-/* Shuts the AFE down, proves that by its silence, and lets go of the MCU's supply. */
+/* Shuts the AFE down, proves that by its silence, and lets go of the MCU's supply. A bq76930 or bq76940 takes its time:
+ * call again, and leave the AFE alone, for as long as firmware->shipping is set. */
 void power_ship(Firmware *firmware);

@@ -115,7 +115,7 @@ bool register_change(Firmware *firmware, uint8_t number, uint8_t mask, uint8_t b
 
 bool register_answers(Firmware *firmware)
 {
-    for (int i = 0; i < 2; i++) {
+    for (int i = 0; i < REGISTER_TRIES; i++) {
         if (transfer(firmware, 0, 0, 1))
             return true;
     }

@@ -16,7 +16,7 @@ typedef enum {
     TIMER_SILENCE,
     TIMER_TICK, /* the shortest period: the application's fastest task, or standby's wake-up */
     TIMER_LOGIC,
-    TIMER_SURVEY,
+    TIMER_SURVEY, /* while `shipping`, when there is no survey: until the AFE must be silent */
     TIMER_SECOND,
     TIMER_RETRY,
     TIMER_REPORT,
@@ -53,6 +53,7 @@ typedef struct {
     bool lmt01_on : 1;
     bool overriding : 1;
     bool ship_prepared : 1;
+    bool shipping : 1; /* the AFE has been told to shut down, and may still answer */
     bool running : 1;  /* the application is */
     bool surveyed : 1; /* its readings are valid */
     bool charging : 1;

@@ -1,4 +1,5 @@
-/* The MCU's own readings of the stack's voltage and the discharge current, which are not trimmed, against the meter. */
+/* The MCU's own readings of the stack's voltage and the discharge current, which are not trimmed, against the meter.
+ * A current input of unknown gain cannot be judged: its voltage is recorded instead. */
 #include "station/steps/catalogue.h"
 
 #include "fixtures/current_loop.h"
@@ -6,12 +7,17 @@
 #include "station/steps/methods/current_point.h"
 #include "station/steps/methods/floor.h"
 
-/* One count of the MCU's 10-bit ADC on its 2.5 V reference. */
-#define ADC_COUNT_V (2.5 / 1023)
+/* One count of the MCU's 10-bit ADC. */
+static double count_v(const BoardFile *board)
+{
+    return board->sensing.reference_v / 1023;
+}
 
 static const char *board_lacks(const BoardFile *board)
 {
-    return board->sensing.stack_ratio == 0 || board->sensing.shunt_gain == 0 ? "a stack_ratio and a shunt_gain" : NULL;
+    bool has_input = board->sensing.shunt_gain > 0 || board->sensing.shunt_gain_unknown;
+
+    return board->sensing.stack_ratio == 0 || !has_input ? "a stack_ratio and a shunt_gain" : NULL;
 }
 
 static void read_settings(Ini *ini, const char *section, const BoardFile *board, void *current_a)
@@ -26,12 +32,12 @@ static Reading relative_error(double read, double count, Reading meter)
 
 static Reading stack_error(const BoardFile *board, double read_v, Reading meter_v)
 {
-    return relative_error(read_v, ADC_COUNT_V / board->sensing.stack_ratio, meter_v);
+    return relative_error(read_v, count_v(board) / board->sensing.stack_ratio, meter_v);
 }
 
 static Reading current_error(const BoardFile *board, double read_a, Reading meter_a)
 {
-    return relative_error(read_a, ADC_COUNT_V / board->sensing.shunt_gain / board->shunt.ohm, meter_a);
+    return relative_error(read_a, count_v(board) / board->sensing.shunt_gain / board->shunt.ohm, meter_a);
 }
 
 static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
@@ -42,9 +48,26 @@ static void declare(const Equipment *equipment, const void *settings, GArray *me
     step_declare(measurements, UNIT_PERCENT,
                  stack_error(board, 0, (Reading){board->cell_count * stack_resting_v(board), 0}).uncertainty,
                  "mcu.stack_error");
+    if (board->sensing.shunt_gain_unknown)
+        return;
     step_declare(measurements, UNIT_PERCENT,
                  current_error(board, 0, (Reading){current_a, loop_uncertainty_a(equipment, current_a)}).uncertainty,
                  "mcu.current_error");
+}
+
+/* A limits file may have the row from a board file that gave a gain. */
+static void name_alternatives(const BoardFile *board, const void *settings, GPtrArray *names)
+{
+    (void)board;
+    (void)settings;
+    g_ptr_array_add(names, g_strdup("mcu.current_error"));
+}
+
+/* The firmware reports it as the current that a gain of 1 would mean. */
+static void inform_of_input(Step *step, double read_a, const char *name)
+{
+    step_inform(step, (Reading){fabs(read_a) * step->board->shunt.ohm, count_v(step->board)}, UNIT_MILLIVOLT, "%s",
+                name);
 }
 
 static bool run(Step *step, GError **error)
@@ -54,14 +77,21 @@ static bool run(Step *step, GError **error)
     Reading meter_a;
     double read_v;
     double read_a;
+    double idle_a;
 
     if (!current_point_prepare(step, current_a, error) || !stack_measure_total(step->fixture, &meter_v, error) ||
+        !firmware_read_sensing(board_firmware(step->fixture), &read_v, &idle_a, error) ||
         !loop_hold(step->fixture, current_a, error) ||
         !firmware_read_sensing(board_firmware(step->fixture), &read_v, &read_a, error) ||
         !current_point_meter(step, current_a, &meter_a, error))
         return false;
     step_record(step, stack_error(step->board, read_v, meter_v), "mcu.stack_error");
-    step_record(step, current_error(step->board, -read_a, meter_a), "mcu.current_error");
+    if (step->board->sensing.shunt_gain_unknown) {
+        inform_of_input(step, idle_a, "mcu.current_input.idle");
+        inform_of_input(step, read_a, "mcu.current_input.loaded");
+    } else {
+        step_record(step, current_error(step->board, -read_a, meter_a), "mcu.current_error");
+    }
     return true;
 }
 
@@ -81,6 +111,7 @@ const StepType STEP_MCU_SENSING = {
     .read_settings = read_settings,
     .is_possible = current_point_is_possible,
     .declare = declare,
+    .name_alternatives = name_alternatives,
     .run = run,
     .floor = add_floor,
 };

@@ -1,6 +1,8 @@
 /* The test commands that reach the application's readings and rules. */
 #include "tests/application/pack.h"
 
+#include "tests/support/boards.h"
+
 #include <math.h>
 
 static const char *const BOARDS[] = {"tida-00449", "tida-010074", "bq76925-6s"};
@@ -79,7 +81,7 @@ static void lmt01_follows_its_table_and_a_dead_one_is_told_apart(void **state)
 
 static void mcu_senses_the_stack_and_the_current_by_itself(void **state)
 {
-    g_autoptr(Pack) pack = PACK("tida-00449", .test_mode = true, .settings = "mcu_stack.gain_pct=2");
+    g_autoptr(Pack) pack = PACK(BOARD_WITH_AMPLIFIER, .test_mode = true, .settings = "mcu_stack.gain_pct=2");
     double stack_v = 0;
     double current_a = 0;
 

@@ -1,6 +1,8 @@
 /* The application on TIDA-00449, by its design guide. */
 #include "tests/application/pack.h"
 
+#include "tests/support/boards.h"
+
 #include <math.h>
 
 #define BOARD "tida-00449"
@@ -66,7 +68,7 @@ static unsigned count_rises(Pack *pack, HalOutput output, double duration_s)
 /* As in the guide the tasks share one loop, so the survey costs the 10 ms task up to three turns a second. */
 static void current_is_sensed_every_10_ms_and_the_lmt01_every_second(void **state)
 {
-    g_autoptr(Pack) pack = PACK(BOARD);
+    g_autoptr(Pack) pack = PACK(BOARD_WITH_AMPLIFIER);
 
     assert_in_range(count_rises(pack, HAL_OUTPUT_SENSING, 5), 485, 500);
     assert_int_equal(count_rises(pack, HAL_OUTPUT_LMT01, 5), 5);
@@ -86,12 +88,20 @@ static void alert_override_opens_both_fets_for_five_seconds(void **state)
 
 static void mcu_opens_the_discharge_fet_on_an_overcurrent_that_the_afe_misses(void **state)
 {
-    g_autoptr(Pack) pack = PACK(BOARD, .settings = "ocd.current_a=280");
+    g_autoptr(Pack) pack = PACK(BOARD_WITH_AMPLIFIER, .settings = "ocd.current_a=280");
 
     pack_draw(pack, 210);
     assert_near(pack_await_fets(pack, "C-", 0.2), 0.11, 0.03);
     pack_draw(pack, 0);
     assert_int_equal(pack_next_status(pack).status, 0x40);
+}
+
+static void current_input_of_unknown_gain_trips_nothing(void **state)
+{
+    g_autoptr(Pack) pack = PACK(BOARD, .settings = "current_input.bias_v=1.6");
+
+    pack_draw(pack, 20);
+    assert_true(isinf(pack_await_fets(pack, "C-", 1)));
 }
 
 static void hot_fets_do_not_close_again_after_a_short(void **state)
@@ -331,6 +341,7 @@ int main(void)
         cmocka_unit_test(current_is_sensed_every_10_ms_and_the_lmt01_every_second),
         cmocka_unit_test(alert_override_opens_both_fets_for_five_seconds),
         cmocka_unit_test(mcu_opens_the_discharge_fet_on_an_overcurrent_that_the_afe_misses),
+        cmocka_unit_test(current_input_of_unknown_gain_trips_nothing),
         cmocka_unit_test(hot_fets_do_not_close_again_after_a_short),
         cmocka_unit_test(gauge_lights_a_led_above_32_34_36_and_38_v_while_its_button_is_pressed),
         cmocka_unit_test(coulomb_count_follows_discharge_and_charge_and_can_be_cleared),

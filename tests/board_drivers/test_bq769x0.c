@@ -249,7 +249,7 @@ static void current_thresholds_rise_in_even_steps_and_have_their_tolerance(void 
 
 static void settings_that_the_chip_lacks_are_refused_and_nothing_is_written(void **state)
 {
-    static const char *const MESSAGES[] = {"OV level of 4.7 V", "UV level of 3.2 V",
+    static const char *const MESSAGES[] = {"OV level of 5.1 V", "UV level of 3.4 V",
                                            "no SCD delay of 90 us; it offers 70, 100"};
     Bq769x0Protection bad[] = {EXAMPLE, EXAMPLE, EXAMPLE};
     g_auto(Rig) rig = rig_new(3, 15, 15);
@@ -258,8 +258,8 @@ static void settings_that_the_chip_lacks_are_refused_and_nothing_is_written(void
     assert_error(rig.error, BMS_ERROR_USAGE, "wake the board first");
     start(&rig, 382, 0);
     rig.chip->writes = 0;
-    bad[0].ov_v = 4.7;
-    bad[1].uv_v = 3.2;
+    bad[0].ov_v = 5.1;
+    bad[1].uv_v = 3.4;
     bad[2].scd_delay_s = 90e-6;
     for (size_t i = 0; i < G_N_ELEMENTS(bad); i++) {
         assert_false(bq769x0_set_protection(rig.afe, &bad[i], NULL, &rig.error));

@@ -123,6 +123,10 @@ static void afe_that_stays_awake_is_reported_and_the_supply_kept(void **state)
     start_busy(&mcu);
     fake_mcu_ask(&mcu, PROTOCOL_PREPARE_SHIP, NULL, 0);
     mcu.afe.ignores_writes = true;
+    assert_int_equal(fake_mcu_ask(&mcu, PROTOCOL_SHIP, NULL, 0).result, PROTOCOL_NOT_READY);
+    fake_mcu_wait_ms(&mcu, 700);
+    assert_int_equal(fake_mcu_ask(&mcu, PROTOCOL_SHIP, NULL, 0).result, PROTOCOL_NOT_READY);
+    fake_mcu_wait_ms(&mcu, 400);
     assert_int_equal(fake_mcu_ask(&mcu, PROTOCOL_SHIP, NULL, 0).result, PROTOCOL_AFE_IGNORED);
     assert_true(mcu.outputs[HAL_OUTPUT_POWER_HOLD]);
 }

@@ -75,9 +75,9 @@ class G2553(Mcu):
         if value & 0x13 != 0x13:
             return
         channel = self.word("ADC10CTL1") >> 12
-        reference = {0x2060: "2.5 V", 0x4000: "P1.4"}[value & 0xE060]
+        reference = {0x0000: "supply", 0x2060: "2.5 V", 0x4000: "P1.4"}[value & 0xE060]
         self.require(self["ADC10AE0"] >> channel & ~self["P1REN"] >> channel & 1, "not an analogue pin")
-        self.require(self.spun_us >= 30 if reference == "2.5 V" else self["ADC10AE0"] & 0x10, "no reference yet")
+        self.require(self["ADC10AE0"] & 0x10 if reference == "P1.4" else self.spun_us >= 30, "no reference yet")
         self.conversions.append((channel, reference))
         self["ADC10CTL1"] |= self.stuck
         self.set_word("ADC10MEM", self.analog.get(channel, 0))

@@ -171,7 +171,7 @@ class Tida010074(BoardWithUart, StationTest):
 class Tida00449(BoardWithUart, StationTest):
     BOARD, MODEL, SLOTS = "tida-00449", G2553, (0x1000, 64)
     OUTPUTS, ALERT_LEVEL = {8, *range(11, 17)}, 1
-    CHANNELS, REFERENCE = {3: 0, 4: 3}, "2.5 V"
+    CHANNELS, REFERENCE = {3: 0, 4: 3}, "supply"
 
     def test_the_comparator_counts_only_while_the_lmt01_is_on(self):
         ctypes.c_uint16.in_dll(self.port, "pulse_count").value = 99

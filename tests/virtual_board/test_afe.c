@@ -196,12 +196,35 @@ static void only_the_exact_sequence_enters_ship_and_waking_resets(void **state)
 
     afe_set(rig, OV_TRIP, 0xBF);
     assert_true(rig_write(rig, "10 04 02 F8") && rig_write(rig, "10 04 01 F1") && rig_write(rig, "10 04 02 F8"));
+    rig_wait(rig, 0.7);
     assert_true(afe_answers(rig));
     assert_true(rig_write(rig, "10 04 00 F6") && rig_write(rig, "10 04 01 F1") && rig_write(rig, "10 04 02 F8"));
+    rig_wait(rig, 0.7);
     assert_false(afe_answers(rig));
     rig_wake(rig);
     rig_wait(rig, 0.01);
     assert_int_equal(afe_get(rig, OV_TRIP), 0xAC);
+    assert_int_equal(afe_get(rig, STAT) & 0x20, 0);
+}
+
+static void boot_while_the_groups_shut_down_gives_device_xready(void **state)
+{
+    g_autoptr(Rig) rig = RUNNING_RIG(.settings = "afe.ship_delay_ms=125");
+
+    assert_true(rig_write(rig, "10 04 00 F6") && rig_write(rig, "10 04 01 F1") && rig_write(rig, "10 04 02 F8"));
+    rig_wait(rig, 0.1);
+    rig_wake(rig);
+    rig_wait(rig, 0.7);
+    assert_int_equal(afe_get(rig, STAT) & 0x20, 0x20);
+}
+
+static void chip_that_has_lost_a_group_does_not_ship(void **state)
+{
+    g_autoptr(Rig) rig = RUNNING_RIG(.defect = "group2.open");
+
+    assert_true(rig_write(rig, "10 04 00 F6") && rig_write(rig, "10 04 01 F1") && rig_write(rig, "10 04 02 F8"));
+    rig_wait(rig, 2);
+    assert_true(afe_answers(rig));
 }
 
 static void chip_outlasts_a_dip_but_not_100_ms_without_supply(void **state)
@@ -251,6 +274,8 @@ int main(void)
         cmocka_unit_test(one_shot_counts_once_and_only_with_the_flag_clear),
         cmocka_unit_test(temperature_select_shows_within_2500_ms),
         cmocka_unit_test(only_the_exact_sequence_enters_ship_and_waking_resets),
+        cmocka_unit_test(boot_while_the_groups_shut_down_gives_device_xready),
+        cmocka_unit_test(chip_that_has_lost_a_group_does_not_ship),
         cmocka_unit_test(chip_outlasts_a_dip_but_not_100_ms_without_supply),
         cmocka_unit_test(group_that_lost_its_supply_stays_lost),
     };

@@ -27,6 +27,8 @@ static double ship_a(Rig *rig)
 {
     firmware_ask(rig, PROTOCOL_PREPARE_SHIP, NULL, 0, NULL);
     firmware_send(rig, PROTOCOL_SHIP, NULL, 0);
+    rig_wait(rig, 0.7);
+    firmware_send(rig, PROTOCOL_SHIP, NULL, 0);
     rig_wait(rig, 0.06);
     return rig_supply_a(rig);
 }

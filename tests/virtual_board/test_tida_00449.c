@@ -1,6 +1,8 @@
 /* Figures are from TIDA-00449's design guide. */
 #include "tests/virtual_board/rig.h"
 
+#include "tests/support/boards.h"
+
 #include "firmware_testmode/protocol/protocol.h"
 
 #define BOARD .board = "tida-00449"
@@ -112,7 +114,7 @@ static void charge_fet_opens_far_later_than_the_discharge_fet(void **state)
 static void missing_shunt_raises_the_resistance_by_half(void **state)
 {
     g_autoptr(Rig) whole = RIG(BOARD);
-    g_autoptr(Rig) missing = RIG(BOARD, .defect = "R47.open");
+    g_autoptr(Rig) missing = RIG(.board = BOARD_WITH_AMPLIFIER, .defect = "R47.open");
 
     assert_near(rig_truth(whole, "ocd.current_a"), 200, 1e-6);
     assert_near(rig_truth(whole, "scd.current_a"), 310, 1e-6);
@@ -147,7 +149,9 @@ static void mcu_waits_for_the_supervisor_and_dies_with_regout(void **state)
     g_autoptr(Rig) rig = RUNNING_RIG(BOARD);
 
     ship(rig);
-    rig_wait(rig, 2e-3);
+    rig_wait(rig, 0.36);
+    assert_true(mailbox_answers(rig));
+    rig_wait(rig, 5e-3);
     assert_false(mailbox_answers(rig));
     assert_near(rig_supply_a(rig), 0.6e-6 + 0.5e-6, 1e-9);
     rig_wake(rig);
@@ -171,7 +175,7 @@ static void divider_that_stays_on_drains_a_shipped_board(void **state)
     g_autoptr(Rig) rig = RIG(BOARD, .defect = "Q18.short");
 
     rig_set_cells(rig, 3.5);
-    assert_near(rig_supply_a(rig), 35 / 200e3, 3e-6);
+    assert_near(rig_supply_a(rig), 35 / 140e3, 3e-6);
 }
 
 int main(void)

@@ -1,6 +1,8 @@
 /* The real firmware on each shipped board: what its hardware layer is given, in both builds. */
 #include "tests/virtual_board/rig.h"
 
+#include "tests/support/boards.h"
+
 #include "firmware_testmode/protocol/protocol.h"
 
 static const char *const BOARDS[] = {"tida-010074", "tida-00449", "bq76925-6s"};
@@ -63,7 +65,7 @@ static void alert_interrupt_breaks_the_loop_beside_a_bq76925(void **state)
 
 static void gains_that_are_set_reach_the_mcus_own_sensing(void **state)
 {
-    g_autoptr(Rig) rig = RUNNING_RIG(.board = "tida-00449", .seed = 6,
+    g_autoptr(Rig) rig = RUNNING_RIG(.board = BOARD_WITH_AMPLIFIER, .seed = 6,
                                      .settings = "mcu_stack.gain_pct=3 mcu_current.gain_pct=-10 "
                                                  "adc10.offset_lsb=0 adc10.bow_lsb=0");
     uint8_t reply[PROTOCOL_MAX_PAYLOAD];

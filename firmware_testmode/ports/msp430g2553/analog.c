@@ -6,6 +6,7 @@
 #define CONVERT 0x0003U
 #define ADC_ON 0x0010U
 #define SAMPLE_64_CLOCKS 0x1800U
+#define SUPPLY_REFERENCE 0x0000U
 #define INTERNAL_2V5 0x2060U
 #define EXTERNAL_REFERENCE 0x4000U
 #define ADC10CTL1 0x01B2U
@@ -15,6 +16,7 @@
 #define REFERENCE_SETTLE_US 30
 
 #define USES_AFE_REFERENCE (FIRMWARE_CONFIG.afe == FIRMWARE_BQ76925)
+#define OWN_REFERENCE (FIRMWARE_CONFIG.supply_is_reference ? SUPPLY_REFERENCE : INTERNAL_2V5)
 #define REFERENCE_PIN 0x10U
 
 #define CACTL1 0x59U
@@ -49,7 +51,7 @@ static uint16_t convert(uint16_t control)
 
 uint32_t hal_analog_sum(Hal *hal, HalAnalog input, uint8_t samples)
 {
-    const uint16_t control = ADC_ON | SAMPLE_64_CLOCKS | (USES_AFE_REFERENCE ? EXTERNAL_REFERENCE : INTERNAL_2V5);
+    const uint16_t control = ADC_ON | SAMPLE_64_CLOCKS | (USES_AFE_REFERENCE ? EXTERNAL_REFERENCE : OWN_REFERENCE);
     uint32_t sum = 0;
 
     (void)hal;
