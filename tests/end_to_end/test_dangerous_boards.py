@@ -1,4 +1,4 @@
-"""Boards that would harm a pack fail, with the right cause and no calibration, also under an older board file and table."""
+"""Boards that would harm a pack fail, with the right cause and no calibration, also under older files."""
 
 import json
 import re
@@ -77,7 +77,8 @@ class DangerousBoards(StationTest):
 
     def test_the_new_readings_are_the_true_values(self):
         outcome = self.run_virtual("--seed", 4, "--only", "fets,ocd,temperatures,ship", "--keep-going", board=MEDIUM,
-                                   sets=["fets.on_mohm=5.5", "gate.on_v=10.4", "cell07.leak_ua=120", "temperature_c=31"])
+                                   sets=["fets.on_mohm=5.5", "gate.on_v=10.4", "cell07.leak_ua=120",
+                                         "temperature_c=31"])
         for name, true in (("fets.resistance", 5.5), ("gate.on", 10.4), ("cell_drain.07", 120), ("cell_drain.06", 0),
                            ("room.temperature", 31)):
             self.assertAlmostEqual(outcome.value(name), true, delta=float(outcome.rows[name]["uncertainty"]), msg=name)
