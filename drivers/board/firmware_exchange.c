@@ -139,9 +139,45 @@ static bool try_serial(FirmwareLink *link, FirmwareExchange *exchange, FirmwareO
     return true;
 }
 
+/* A request whose reply was lost may have been carried out. Its repeat would then be answered after the standby, and
+ * begin none: so the next try waits, and is a new request. */
+static bool follow_timed_standby(FirmwareLink *link, const FirmwareExchange *exchange, double asked_s,
+                                 FirmwareOutcome outcome, GError **error)
+{
+    Clock *clock = i2c_clock(link->i2c);
+    double duration_s = protocol_get_16(exchange->request) * 1e-3;
+    double ended_s = clock_now(clock) + (duration_s + FIRMWARE_STANDBY_PERIOD_S) * (1 + FIRMWARE_SLEEP_TOLERANCE);
+
+    if (outcome != FIRMWARE_REPLIED) {
+        link->sequence++;
+        return clock_sleep_until(clock, ended_s, error);
+    }
+    if (exchange->result == PROTOCOL_OK) {
+        link->standby_lasts_s = asked_s + duration_s * (1 - FIRMWARE_SLEEP_TOLERANCE);
+        link->standby_ended_s = ended_s;
+    }
+    return true;
+}
+
+bool firmware_await_standby(FirmwareLink *link, GError **error)
+{
+    Clock *clock = i2c_clock(link->i2c);
+    double ended_s = link->standby_ended_s;
+    double late_s = clock_now(clock) - link->standby_lasts_s;
+
+    link->standby_ended_s = 0;
+    if (ended_s > 0 && late_s > 0)
+        return bms_fail(error, BMS_ERROR_BENCH,
+                        "%s: the bench took so long that the board may have left its timed standby; check the "
+                        "instruments' links, and the load on this computer",
+                        link->name);
+    return ended_s == 0 || clock_sleep_until(clock, ended_s, error);
+}
+
 bool firmware_try(FirmwareLink *link, FirmwareExchange *exchange, FirmwareOutcome *outcome, GError **error)
 {
     bool standby = exchange->command == PROTOCOL_STANDBY;
+    double asked_s = clock_now(i2c_clock(link->i2c));
 
     link->unhurried |= standby;
     if (link->serial == NULL || link->serial_asleep) {
@@ -156,7 +192,8 @@ bool firmware_try(FirmwareLink *link, FirmwareExchange *exchange, FirmwareOutcom
     else if (standby)
         link->serial_asleep = true;
     link->unhurried |= *outcome != FIRMWARE_REPLIED;
-    return true;
+    return exchange->command != PROTOCOL_TIMED_STANDBY ||
+           follow_timed_standby(link, exchange, asked_s, *outcome, error);
 }
 
 bool firmware_exchange(FirmwareLink *link, FirmwareExchange *exchange, GError **error)
@@ -164,6 +201,8 @@ bool firmware_exchange(FirmwareLink *link, FirmwareExchange *exchange, GError **
     I2cTries tries = {.i2c = link->i2c, .target = link->name, .advice = "check that the MCU has its supply"};
     FirmwareOutcome outcome;
 
+    if (!firmware_await_standby(link, error))
+        return false;
     link->sequence++;
     while (firmware_try(link, exchange, &outcome, error)) {
         g_autofree char *reason = NULL;

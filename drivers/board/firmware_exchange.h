@@ -13,9 +13,13 @@ struct FirmwareLink {
     unsigned baud;
     char *name;
     uint8_t sequence;
+    bool lacks_mailbox;
+    /* Of a timed standby: until when it is sure to last, and when it is sure to have ended. 0 outside one. */
+    double standby_lasts_s;
+    double standby_ended_s;
     bool serial_asleep; /* standby switches the serial line's supply off: the next request goes by the mailbox */
     bool unhurried; /* since standby or a failed try, and until it has been identified, it gets longer for each byte */
-    uint8_t grants_ms[PROTOCOL_RUN_APPLICATION + 1]; /* by command: a longer one that this board has needed */
+    uint8_t grants_ms[PROTOCOL_LAST_COMMAND + 1]; /* by command: a longer one that this board has needed */
 };
 
 typedef struct {
@@ -40,6 +44,9 @@ typedef enum {
 
 /* One try, under link->sequence: so another try is a repeat, which the firmware answers but does not carry out. */
 bool firmware_try(FirmwareLink *link, FirmwareExchange *exchange, FirmwareOutcome *outcome, GError **error);
+
+/* Returns once a timed standby has ended, if there is one. Fails if it may have ended already. */
+bool firmware_await_standby(FirmwareLink *link, GError **error);
 
 /* A new request, tried until it has its reply, whatever the result in that. */
 bool firmware_exchange(FirmwareLink *link, FirmwareExchange *exchange, GError **error);

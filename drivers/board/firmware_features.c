@@ -171,6 +171,9 @@ bool firmware_begin_application(FirmwareLink *link, double duration_s, GError **
         return bms_fail(error, BMS_ERROR_USAGE, "%s: the application can be run for %u to %u ms", link->name,
                         PROTOCOL_APPLICATION_MIN_MS, PROTOCOL_APPLICATION_MAX_MS);
     protocol_put_16(request, (uint16_t)duration_ms);
+    /* The serial line is not the bus, and can carry a repeat. */
+    if (link->lacks_mailbox)
+        return firmware_command(link, &exchange, error);
     link->sequence++;
     link->unhurried = true;
     return firmware_post(link, &exchange, duration_s * FIRMWARE_CLOCK_MARGIN, &moved, error);

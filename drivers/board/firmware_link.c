@@ -36,6 +36,11 @@ FirmwareLink *firmware_link_new(I2c *i2c, Port *serial, unsigned baud)
     return link;
 }
 
+void firmware_link_forgo_mailbox(FirmwareLink *link)
+{
+    link->lacks_mailbox = true;
+}
+
 void firmware_link_free(FirmwareLink *link)
 {
     g_free(link->name);
@@ -139,7 +144,7 @@ static bool await_identity(FirmwareLink *link, FirmwareExchange *exchange, doubl
             return bms_fail(error, i2c_blame(link->i2c),
                             "%s: %s; check that the MCU has its supply and holds the test-mode firmware", link->name,
                             outcome == FIRMWARE_SILENT ? "no answer" : "no valid answer");
-        if ((link->serial != NULL && !wake_serial_line(link, exchange, error)) ||
+        if ((link->serial != NULL && !link->lacks_mailbox && !wake_serial_line(link, exchange, error)) ||
             !clock_sleep(clock, IDENTIFY_POLL_S, error))
             return false;
     }
@@ -150,6 +155,9 @@ bool firmware_identify(FirmwareLink *link, double deadline_s, FirmwareIdentity *
     FirmwareExchange exchange = {PROTOCOL_IDENTIFY, "identifying", .reply_limit = PROTOCOL_IDENTITY_BYTES};
     const uint8_t *version = exchange.reply + PROTOCOL_IDENTITY_AT_VERSION;
 
+    /* A step that failed may have left a timed standby behind. */
+    deadline_s = MAX(deadline_s, link->standby_ended_s);
+    link->standby_ended_s = 0;
     link->sequence = 0;
     link->serial_asleep = false;
     link->unhurried = true;
@@ -181,6 +189,25 @@ bool firmware_identify(FirmwareLink *link, double deadline_s, FirmwareIdentity *
 bool firmware_is_named(const FirmwareIdentity *identity, const char *board)
 {
     return strncmp(identity->board, board, sizeof identity->board - 1) == 0;
+}
+
+bool firmware_read_settings(FirmwareLink *link, int32_t values[SETTINGS_COUNT], bool *reported, GError **error)
+{
+    for (uint8_t page = 0; page < SETTINGS_PAGES; page++) {
+        FirmwareExchange exchange = {PROTOCOL_READ_SETTINGS, "reading its settings", &page, 1,
+                                     .reply_limit = SETTINGS_PAGE_VALUES * SETTINGS_VALUE_BYTES};
+
+        if (!firmware_exchange(link, &exchange, error))
+            return false;
+        *reported = page > 0 || exchange.result != PROTOCOL_UNKNOWN_COMMAND;
+        if (!*reported)
+            return true;
+        if (!firmware_check_result(link, &exchange, error) || !check_length(link, &exchange, error))
+            return false;
+        for (size_t i = 0; i < SETTINGS_PAGE_VALUES; i++)
+            *values++ = (int32_t)protocol_get_32(exchange.reply + SETTINGS_VALUE_BYTES * i);
+    }
+    return true;
 }
 
 bool firmware_read_status(FirmwareLink *link, FirmwareStatus *status, GError **error)
@@ -286,6 +313,23 @@ bool firmware_enter_standby(FirmwareLink *link, GError **error)
 {
     FirmwareExchange exchange = {PROTOCOL_STANDBY, "entering standby", .grant_ms = STANDBY_GRANT_MS};
 
+    return firmware_command(link, &exchange, error);
+}
+
+bool firmware_stand_by(FirmwareLink *link, double longest_s, GError **error)
+{
+    /* The time runs from the request, and so covers the reply too. */
+    double duration_ms = 1000 * (longest_s + FIRMWARE_STANDBY_PERIOD_S) / (1 - FIRMWARE_SLEEP_TOLERANCE);
+    uint8_t request[2];
+    FirmwareExchange exchange = {PROTOCOL_TIMED_STANDBY, "entering standby", request, 2, .grant_ms = STANDBY_GRANT_MS};
+
+    if (!link->lacks_mailbox)
+        return firmware_enter_standby(link, error);
+    if (duration_ms > PROTOCOL_STANDBY_MAX_MS)
+        return bms_fail(error, BMS_ERROR_USAGE,
+                        "%s: without a mailbox, standby lasts %u s at most; shorten settle_ms or window_ms", link->name,
+                        PROTOCOL_STANDBY_MAX_MS / 1000);
+    protocol_put_16(request, (uint16_t)duration_ms);
     return firmware_command(link, &exchange, error);
 }
 

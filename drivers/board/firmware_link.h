@@ -7,14 +7,19 @@
 
 #include "drivers/board/i2c.h"
 #include "firmware_testmode/protocol/calibration.h"
+#include "firmware_testmode/protocol/settings.h"
 
 /* In standby the firmware wakes this often, to look for a charger or a load. */
 #define FIRMWARE_STANDBY_PERIOD_S 0.2
+/* It sleeps on an uncalibrated oscillator. */
+#define FIRMWARE_SLEEP_TOLERANCE 0.15
 
 typedef struct FirmwareLink FirmwareLink;
 
 /* Sends nothing. Commands go by `serial`, or by the mailbox if that is NULL. Both must outlive the link. */
 FirmwareLink *firmware_link_new(I2c *i2c, Port *serial, unsigned baud);
+/* For firmware that is no I2C target, on a link with a serial line. */
+void firmware_link_forgo_mailbox(FirmwareLink *link);
 void firmware_link_free(FirmwareLink *link);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FirmwareLink, firmware_link_free)
 
@@ -31,6 +36,9 @@ bool firmware_is_named(const FirmwareIdentity *identity, const char *board);
 
 /* The first command after a boot: keeps trying until the deadline, and those tries are not counted as retries. */
 bool firmware_identify(FirmwareLink *link, double deadline_s, FirmwareIdentity *identity, GError **error);
+
+/* What the firmware was built with. That of release 0.1.0 cannot say: `reported` is then false. */
+bool firmware_read_settings(FirmwareLink *link, int32_t values[SETTINGS_COUNT], bool *reported, GError **error);
 
 typedef struct {
     double uptime_s;
@@ -68,6 +76,10 @@ bool firmware_write_calibration(FirmwareLink *link, const Calibration *calibrati
 /* The product's idle state: FETs, balancing, amplifiers and coulomb counter off, ALERT low, OV and UV still watched,
  * the MCU asleep between wake-ups. It has begun when this returns. */
 bool firmware_enter_standby(FirmwareLink *link, GError **error);
+/* The same, on any link, for a caller whose next command comes within `longest_s`. Without a mailbox nothing can end
+ * standby, so the firmware is given a time, and that command waits for its end; one that comes late is
+ * BMS_ERROR_BENCH. */
+bool firmware_stand_by(FirmwareLink *link, double longest_s, GError **error);
 /* Puts the AFE in ship mode and lets go of the MCU's own supply. The firmware has done both when this returns,
  * which takes as long as the AFE needs to fall silent. */
 bool firmware_enter_ship(FirmwareLink *link, GError **error);

@@ -4,7 +4,7 @@
 #include "firmware_testmode/core/store.h"
 
 #define VERSION_MAJOR 0
-#define VERSION_MINOR 1
+#define VERSION_MINOR 2
 #define VERSION_PATCH 0
 
 void command_add_8(Firmware *firmware, uint8_t value)
@@ -37,6 +37,14 @@ static void command_identify(Firmware *firmware)
         command_add_8(firmware, *name != '\0' ? (uint8_t)*name++ : 0);
 }
 
+static void command_read_settings(Firmware *firmware)
+{
+    uint8_t first = (uint8_t)(command_request(firmware)[0] * SETTINGS_PAGE_VALUES);
+
+    for (uint8_t i = 0; i < SETTINGS_PAGE_VALUES; i++)
+        command_add_32(firmware, (uint32_t)settings_value(config_of(firmware), (uint8_t)(first + i)));
+}
+
 static void command_read_status(Firmware *firmware)
 {
     uint8_t flags = firmware->record_slot != CALIBRATION_INVALID ? PROTOCOL_STATUS_CALIBRATED : 0;
@@ -56,7 +64,7 @@ static ProtocolResult check_request(Firmware *firmware, uint8_t code)
     uint8_t first = command_request(firmware)[0];
     bool valid = count == 0;
 
-    if (code < PROTOCOL_IDENTIFY || code > PROTOCOL_RUN_APPLICATION)
+    if (code < PROTOCOL_IDENTIFY || code > PROTOCOL_LAST_COMMAND)
         return PROTOCOL_UNKNOWN_COMMAND;
     if (code == PROTOCOL_READ_CELLS || code == PROTOCOL_READ_CURRENT)
         valid = count == 1 && first <= 1;
@@ -66,7 +74,9 @@ static ProtocolResult check_request(Firmware *firmware, uint8_t code)
         valid = count == 1 && first <= POWER_BOTH_FETS;
     else if (code == PROTOCOL_SET_OVERRIDES)
         valid = count == 1 && first <= (PROTOCOL_OVERRIDE_LEDS | PROTOCOL_OVERRIDE_PREDISCHARGE);
-    else if (code == PROTOCOL_RUN_APPLICATION)
+    else if (code == PROTOCOL_READ_SETTINGS)
+        valid = count == 1 && first < SETTINGS_PAGES;
+    else if (code == PROTOCOL_RUN_APPLICATION || code == PROTOCOL_TIMED_STANDBY)
         valid = count == 2;
     else if (code == PROTOCOL_SET_BALANCING)
         valid = count == 4;
@@ -80,8 +90,8 @@ static bool dispatch_optional(Firmware *firmware, uint8_t code)
 {
     const FirmwareConfig *config = config_of(firmware);
 
-    if (code == PROTOCOL_STANDBY && !has_bq76925(firmware))
-        command_standby(firmware);
+    if ((code == PROTOCOL_STANDBY || code == PROTOCOL_TIMED_STANDBY) && !has_bq76925(firmware))
+        command_standby(firmware, code == PROTOCOL_TIMED_STANDBY);
     else if (code == PROTOCOL_READ_THERMISTORS && config->thermistors > 0)
         command_read_thermistors(firmware);
     else if (code == PROTOCOL_READ_LMT01 && config->lmt01)
@@ -106,6 +116,8 @@ static void dispatch(Firmware *firmware, uint8_t code)
         command_identify(firmware);
     else if (code == PROTOCOL_READ_STATUS)
         command_read_status(firmware);
+    else if (code == PROTOCOL_READ_SETTINGS)
+        command_read_settings(firmware);
     else if (code == PROTOCOL_READ_CELLS)
         command_read_cells(firmware);
     else if (code == PROTOCOL_READ_CURRENT)

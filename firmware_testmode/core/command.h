@@ -48,7 +48,7 @@ void command_write_calibration(Firmware *firmware);
 void command_set_fets(Firmware *firmware);
 void command_set_balancing(Firmware *firmware);
 void command_set_overrides(Firmware *firmware);
-void command_standby(Firmware *firmware);
+void command_standby(Firmware *firmware, bool timed);
 void command_prepare_ship(Firmware *firmware);
 void command_ship(Firmware *firmware);
 void command_run_application(Firmware *firmware);

@@ -71,8 +71,18 @@ void command_ship(Firmware *firmware)
         turn_fail(firmware, PROTOCOL_BAD_REQUEST);
 }
 
-void command_standby(Firmware *firmware)
+void command_standby(Firmware *firmware, bool timed)
 {
+    if (timed) {
+        uint16_t duration_ms = protocol_get_16(command_request(firmware));
+
+        if (duration_ms < PROTOCOL_STANDBY_PERIOD_MS || duration_ms > PROTOCOL_STANDBY_MAX_MS) {
+            turn_fail(firmware, PROTOCOL_BAD_REQUEST);
+            return;
+        }
+        timer_start(firmware, TIMER_AWAKE, (int16_t)duration_ms);
+    }
+    firmware->standby_timed = timed;
     power_switch_off(firmware);
     balancing_switch(firmware, 0);
     afe769x0_change_adc(firmware, AFE_ADC_EN, AFE_ADC_EN);
@@ -127,6 +137,8 @@ static uint16_t poll_standby(Firmware *firmware)
         if (has_terminal(firmware))
             firmware->detected |= terminal_detect(firmware);
         timers_advance(firmware);
+        if (firmware->standby_timed && !timer_running(firmware, TIMER_AWAKE))
+            power_wake(firmware);
     }
     return timer_running(firmware, TIMER_TICK) ? (uint16_t)firmware->timers_ms[TIMER_TICK] : 0;
 }

@@ -48,6 +48,7 @@ typedef struct {
 
     /* No event changes these. */
     bool standby : 1;
+    bool standby_timed : 1; /* in test mode: it ends with TIMER_AWAKE */
     bool predischarging : 1;
     bool balancing : 1; /* a switch may be closed */
     bool lmt01_on : 1;

@@ -49,6 +49,9 @@ typedef enum {
     PROTOCOL_READ_DETECTION = 0x12,
     PROTOCOL_SEND_STATUS_FRAME = 0x13,
     PROTOCOL_RUN_APPLICATION = 0x14,
+    PROTOCOL_READ_SETTINGS = 0x15,
+    PROTOCOL_TIMED_STANDBY = 0x16,
+    PROTOCOL_LAST_COMMAND = PROTOCOL_TIMED_STANDBY,
 } ProtocolCommand;
 
 /* A reply with any result but PROTOCOL_OK has no payload. */
@@ -129,6 +132,7 @@ enum {
 #define PROTOCOL_SHIP_PATIENCE_MS 1000
 #define PROTOCOL_SILENCE_MS 10000
 #define PROTOCOL_STANDBY_PERIOD_MS 200
+#define PROTOCOL_STANDBY_MAX_MS 30000U
 
 uint16_t protocol_get_16(const uint8_t *bytes);
 uint32_t protocol_get_32(const uint8_t *bytes);

@@ -9,6 +9,8 @@ const Command COMMANDS[] = {
      "  bms-station check " VIRTUAL_BOARD "\n"},
     {"safe", cli_safe, "", "Switch every output of the bench off",
      "  bms-virtual-bench --board tida-010074 --fault left-on -- bms-station safe\n"},
+    {"images", cli_images, "", "Build a board's two firmware images from its board file",
+     "  bms-station images --board bq76925-6s --out images\n"},
     {"flash", cli_flash, "", "Load a firmware image into a board",
      "  bms-station flash " VIRTUAL_BOARD " --image testmode\n"},
     {"calibration", cli_calibration, "", "Show a board's calibration, or restore it from the results",

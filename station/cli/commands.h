@@ -22,6 +22,7 @@ ExitStatus cli_run(Invocation *invocation, GError **error);
 ExitStatus cli_check(Invocation *invocation, GError **error);
 ExitStatus cli_safe(Invocation *invocation, GError **error);
 ExitStatus cli_guard(Invocation *invocation, GError **error);
+ExitStatus cli_images(Invocation *invocation, GError **error);
 ExitStatus cli_flash(Invocation *invocation, GError **error);
 ExitStatus cli_calibration(Invocation *invocation, GError **error);
 ExitStatus cli_monitor(Invocation *invocation, GError **error);

@@ -50,7 +50,7 @@ FUNCTION(right_afe)
 
 FUNCTION(right_firmware)
 {
-    return !FLAWS.mcu_blank && !FLAWS.wrong_firmware;
+    return !FLAWS.mcu_blank && !FLAWS.wrong_firmware && !FLAWS.wrong_ov && !FLAWS.wrong_uv && !FLAWS.wrong_temperatures;
 }
 
 FUNCTION(groups_supplied)

@@ -80,7 +80,7 @@ void flashing_needs_inspect(const Setup *setup, ClockControl *control, GArray *f
 {
     g_auto(GStrv) paths = planned_images(setup);
 
-    if (setup->bench->programmer.driver != NULL)
+    if (setup->bench->programmer.driver != NULL && flashing_check_mcu(setup->board, NULL))
         inspect_program(setup, paths[0] != NULL, control, findings);
     for (GStrv path = paths; *path != NULL; path++) {
         g_autoptr(GError) problem = NULL;

@@ -93,7 +93,7 @@ static void inspect_wiring(const Equipment *equipment, GArray *findings)
         inspection_add(findings, "Wiring", FINDING_WARNING, "contacts", ends->message);
     if (!loop_blocks(equipment, &loop))
         inspection_add(findings, "Wiring", FINDING_WARNING, "current loop", loop->message);
-    if (!equipment->bench->i2c_stretching)
+    if (!equipment->bench->i2c_stretching && (equipment->board == NULL || equipment->board->firmware.mailbox))
         inspection_add(findings, "Wiring", FINDING_WARNING, "clock_stretching",
                        "the MCU stretches the clock, and the adapter will not wait for it: a byte that the MCU serves "
                        "late costs a repeat of its frame; wire SCL to AD7, and set clock_stretching = yes");

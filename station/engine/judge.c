@@ -78,8 +78,12 @@ static bool would_pass(void *context, const char *name, Reading reading)
 
 static void take_information(void *context, const char *name, Reading reading, Unit unit)
 {
-    RecordRow *row = record_add_row(((Judge *)context)->step, name, VERDICT_INFO, NULL);
+    Judge *judge = context;
+    RecordRow *row = record_add_row(judge->step, name, VERDICT_INFO, NULL);
+    guint index;
 
+    if (find_unrecorded(judge, name, &index))
+        judge->recorded[index] = true;
     row->has_unit = true;
     row->unit = unit;
     row->value = unit_from_si(reading.value, unit);

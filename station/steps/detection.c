@@ -9,6 +9,8 @@
 #define WAKE_UPS 2
 /* On a slow oscillator too. */
 #define WATCH_S (1.2 * WAKE_UPS * FIRMWARE_STANDBY_PERIOD_S)
+/* For a busy computer. */
+#define SPARE_S 0.5
 
 static const char *board_lacks(const BoardFile *board)
 {
@@ -36,7 +38,7 @@ static bool expect(Step *step, bool charger, bool load, const char *name, GError
     bool found_charger;
     bool found_load;
 
-    if (!firmware_enter_standby(firmware, error) || !clock_sleep(step->clock, WATCH_S, error) ||
+    if (!firmware_stand_by(firmware, WATCH_S + SPARE_S, error) || !clock_sleep(step->clock, WATCH_S, error) ||
         !firmware_read_detection(firmware, &found_charger, &found_load, error))
         return false;
     step_record_flag(step, found_charger == charger && found_load == load, "%s", name);

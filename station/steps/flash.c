@@ -30,11 +30,19 @@ static bool load(Step *step, const FlashingJob *job, GError **error)
     return true;
 }
 
+static void check_settings(Ini *ini, const BoardFile *board, FlashingImage image)
+{
+    g_autoptr(GError) problem = NULL;
+
+    if (!flashing_check_settings(board, image, &problem))
+        ini_reject(ini, "firmware", "board", "%s", problem->message);
+}
+
 /* This step is the first to power the board, and so needs the current limit of power_up. */
 static void read_testmode(Ini *ini, const char *section, const BoardFile *board, void *limit_a)
 {
     (void)section;
-    g_free(flashing_image_path(board, FLASHING_TESTMODE));
+    check_settings(ini, board, FLASHING_TESTMODE);
     STEP_POWER_UP.read_settings(ini, "step.power_up", board, limit_a);
 }
 
@@ -81,12 +89,10 @@ static bool is_checked(const Equipment *equipment, const Application *applicatio
 static void read_application(Ini *ini, const char *section, const BoardFile *board, void *settings)
 {
     Application *application = settings;
-    g_autoptr(GError) problem = NULL;
 
     application->checked = ini_flag(ini, section, "check", true);
     application->start_s = ini_number(ini, section, "start_s", 0.1, 60, 8);
-    if (!flashing_check_application(board, &problem))
-        ini_reject(ini, "firmware", "board", "%s", problem->message);
+    check_settings(ini, board, FLASHING_APPLICATION);
 }
 
 static void declare_application(const Equipment *equipment, const void *settings, GArray *measurements)

@@ -2,6 +2,7 @@
  * the MCU. */
 #include "station/steps/catalogue.h"
 
+#include "fixtures/files/board_firmware.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 
@@ -34,6 +35,24 @@ static bool check_afe(Step *step, GError **error)
     return mismatch == NULL || bms_fail(error, BMS_ERROR_BOARD, "%s", mismatch);
 }
 
+static bool check_settings(Step *step, GError **error)
+{
+    int32_t values[SETTINGS_COUNT];
+    bool reported = false;
+
+    if (!firmware_read_settings(board_firmware(step->fixture), values, &reported, error))
+        return false;
+
+    g_autofree char *difference = reported ? board_firmware_difference(step->board, values) : NULL;
+    step_record_flag(step, difference == NULL, "firmware.identity");
+    if (difference != NULL)
+        return bms_fail(error, BMS_ERROR_BOARD,
+                        "the firmware was built for %s; make this board file's with bms-station images, and load it",
+                        difference);
+    step_record_fact(step, "firmware.settings", reported ? "as the board file has them" : "not reported");
+    return true;
+}
+
 static bool check_firmware(Step *step, GError **error)
 {
     FirmwareIdentity identity;
@@ -44,9 +63,10 @@ static bool check_firmware(Step *step, GError **error)
     bool right = firmware_is_named(&identity, step->board->firmware.board) &&
                  identity.cell_count == step->board->cell_count && identity.protocol_supported;
     g_autofree char *name = g_utf8_make_valid(identity.board, -1);
-    step_record_flag(step, right, "firmware.identity");
-    return right ||
-           bms_fail(error, BMS_ERROR_BOARD, "the firmware is for %s with %u cells, protocol %u; expected %s with %u",
+    if (right)
+        return check_settings(step, error);
+    step_record_flag(step, false, "firmware.identity");
+    return bms_fail(error, BMS_ERROR_BOARD, "the firmware is for %s with %u cells, protocol %u; expected %s with %u",
                     name, identity.cell_count, identity.protocol, step->board->firmware.board, step->board->cell_count);
 }
 

@@ -70,6 +70,16 @@ static void inform_of_input(Step *step, double read_a, const char *name)
                 name);
 }
 
+/* Firmware that reports no settings is older than these two, and reads by ratios and a reference of its own. */
+static bool find_whether_scaled(Step *step, bool *scaled, GError **error)
+{
+    const BoardFile *board = step->board;
+    int32_t values[SETTINGS_COUNT];
+
+    *scaled = !board->sensing.shunt_gain_unknown && board->sensing.reference_v == BOARD_INTERNAL_REFERENCE_V;
+    return *scaled || firmware_read_settings(board_firmware(step->fixture), values, scaled, error);
+}
+
 static bool run(Step *step, GError **error)
 {
     double current_a = *(const double *)step->settings;
@@ -78,13 +88,20 @@ static bool run(Step *step, GError **error)
     double read_v;
     double read_a;
     double idle_a;
+    bool scaled;
 
     if (!current_point_prepare(step, current_a, error) || !stack_measure_total(step->fixture, &meter_v, error) ||
         !firmware_read_sensing(board_firmware(step->fixture), &read_v, &idle_a, error) ||
         !loop_hold(step->fixture, current_a, error) ||
         !firmware_read_sensing(board_firmware(step->fixture), &read_v, &read_a, error) ||
-        !current_point_meter(step, current_a, &meter_a, error))
+        !current_point_meter(step, current_a, &meter_a, error) || !find_whether_scaled(step, &scaled, error))
         return false;
+    if (!scaled) {
+        step_inform(step, stack_error(step->board, read_v, meter_v), UNIT_PERCENT, "mcu.stack_error");
+        if (!step->board->sensing.shunt_gain_unknown)
+            step_record(step, current_error(step->board, -read_a, meter_a), "mcu.current_error");
+        return true;
+    }
     step_record(step, stack_error(step->board, read_v, meter_v), "mcu.stack_error");
     if (step->board->sensing.shunt_gain_unknown) {
         inform_of_input(step, idle_a, "mcu.current_input.idle");

@@ -2,11 +2,13 @@
  */
 #include "station/steps/catalogue.h"
 
+#include "fixtures/ammeter.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/idle_current.h"
 
-/* The MCU sleeps on an uncalibrated oscillator. */
-#define PERIOD_TOLERANCE 0.15
+/* How much longer than its waits the measurement may take, with its relays and its instruments' commands. */
+#define SPARE_SHARE 0.5
+#define SPARE_S 1.5
 
 static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
 {
@@ -17,9 +19,11 @@ static void declare(const Equipment *equipment, const void *settings, GArray *me
 static bool run(Step *step, GError **error)
 {
     FirmwareLink *firmware = board_firmware(step->fixture);
+    const IdleCurrent *idle = step->settings;
+    double waits_s = idle->settle_s + ammeter_least_time_s(step->equipment, idle->window_s);
     FirmwareStatus status;
 
-    if (!bring_up_at_rest(step, error) || !firmware_enter_standby(firmware, error))
+    if (!bring_up_at_rest(step, error) || !firmware_stand_by(firmware, (1 + SPARE_SHARE) * waits_s + SPARE_S, error))
         return false;
 
     double entered_s = clock_now(step->clock);
@@ -30,7 +34,7 @@ static bool run(Step *step, GError **error)
     double periods = (clock_now(step->clock) - entered_s) / FIRMWARE_STANDBY_PERIOD_S;
     if (!firmware_read_status(firmware, &status, error))
         return false;
-    step_record_flag(step, status.standby_wakeups + 1 >= (1 - PERIOD_TOLERANCE) * periods, "standby.held");
+    step_record_flag(step, status.standby_wakeups + 1 >= (1 - FIRMWARE_SLEEP_TOLERANCE) * periods, "standby.held");
     return true;
 }
 

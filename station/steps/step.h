@@ -136,6 +136,7 @@ void step_record_flag(Step *step, bool value, const char *format, ...) G_GNUC_PR
 /* A measurement that could not be brought to a value, and so fails. `bound` is as far as it got, or NULL. */
 void step_record_failure(Step *step, const Reading *bound, const char *reason, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
-/* A value of the bench, which is not declared, has no limit and decides nothing. */
+/* A value that has no limit and decides nothing: one that is not declared, or one that this board gives no means of
+ * judging. */
 void step_inform(Step *step, Reading reading, Unit unit, const char *format, ...) G_GNUC_PRINTF(4, 5);
 void step_record_fact(Step *step, const char *key, const char *value);

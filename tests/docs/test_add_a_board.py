@@ -20,14 +20,15 @@ class AddABoard(unittest.TestCase):
         self.assertTrue(steps)
         self.assertEqual([step for step in steps if not pages.actions(step)], [])
 
-    def test_it_gives_a_passing_board_of_13_cells_from_two_text_files(self):
+    def test_it_gives_a_passing_board_of_13_cells_and_its_images_from_two_text_files(self):
         reader = Reader(self)
         before = files_in(reader.folder)
         for action in pages.actions(PROCEDURE):
             reader.do(action)
 
         changed = {path for path, _ in files_in(reader.folder).items() - before.items() if not path.startswith("dry/")}
-        self.assertEqual(changed, {"my-13s.ini", "my-13s.csv"})
+        self.assertEqual(changed, {"my-13s.ini", "my-13s.csv", *(f"my-13s-{kind}.{suffix}" for suffix in ("hex", "elf", "txt")
+                                                                 for kind in ("testmode", "application"))})
         runs = read_csv(reader.folder / "dry/summary.csv")
         self.assertEqual({(run["board"], run["verdict"]) for run in runs}, {("my-13s", "PASS")})
         names = [row["measurement"] for row in read_csv(reader.folder / "dry" / runs[0]["report"])]

@@ -27,7 +27,7 @@ CASES = (
     (MEDIUM, "line", "balance02-10.bridged", "balance_stray.", "balance02-10"),
     (SMALL, "line", "balance02-03.bridged", "open_wire.", "balance02-03"),
     (BOARD, "line", "thermistors.wrong-reel", "room_error.1", "thermistors"),
-    (SMALL, "lab", "mcu.wrong-temperatures", "thermal_trip", "mcu"),
+    (SMALL, "lab", "mcu.wrong-temperatures", "firmware.identity", "mcu"),
     (MEDIUM, "line", "afe.uv-unheeded", "uv.fets", "afe"),
     (BOARD, "line", "R27.x10", "wake.button", "R27"),
 )

@@ -304,7 +304,7 @@ static void unknown_commands_and_bad_payloads_are_refused(void **state)
 
     fake_mcu_init(&mcu, &SEVENTEEN_CELLS);
     for (uint8_t command = 0; command < 0x80; command++) {
-        int expected = command >= 1 && command <= 0x14 ? PROTOCOL_BAD_REQUEST : PROTOCOL_UNKNOWN_COMMAND;
+        int expected = command >= 1 && command <= 0x16 ? PROTOCOL_BAD_REQUEST : PROTOCOL_UNKNOWN_COMMAND;
 
         assert_int_equal(fake_mcu_ask(&mcu, command, (const uint8_t[]){0, 0}, 2).result, expected);
         assert_int_equal(fake_mcu_ask_byte(&mcu, command, 0x20).result, expected);

@@ -1,5 +1,5 @@
 #include "tests/firmware_images/configs.h"
 
-#include "firmware_testmode/boards/tida-010074.h"
+#include "headers/tida-010074.h"
 
 const FirmwareConfig *const CONFIG_TIDA_010074 = &FIRMWARE_CONFIG;

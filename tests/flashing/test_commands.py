@@ -49,7 +49,7 @@ class Commands(FlashingTest):
         self.assert_says(self.flash(*options, board=board), 2, "built for another [protection] ov_mv")
         self.assert_status(self.flash("--driver", "sim", board=board), 0)
         board.write_text(f"{board.read_text()}[step.flash_application]\nimage = {IMAGES}/tida-00449-application.hex\n")
-        self.assert_status(self.flash(*options, board=board), 0)
+        self.assert_says(self.flash(*options, board=board), 2, "its protection.ov_mv is 4300, and not 3650")
 
     def test_a_missing_programmer_is_a_bench_error(self):
         self.assert_says(self.flash("--driver", "uif", "--device", self.scratch / "no-such-tty", board="tida-00449"), 3,
@@ -96,7 +96,7 @@ class Commands(FlashingTest):
 
     def test_the_record_of_the_latest_calibration_is_restored(self):
         self.run_virtual(out=self.out)
-        self.run_virtual("--defect", "mcu.wrong-ov", out=self.out, sets=["cell03.gain_pct=0.5"])
+        self.run_virtual("--defect", "mcu.wrong-ov", "--skip", "identity", out=self.out, sets=["cell03.gain_pct=0.5"])
         written = self.stored("SELECT value FROM facts WHERE key = 'calibration.after' ORDER BY run")[-1][0]
         self.run_virtual("--only", "identity", out=self.out)
         outcome = self.restore()

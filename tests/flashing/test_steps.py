@@ -113,7 +113,7 @@ class Steps(FlashingTest):
                          ("mohm = 2", "mohm = 1.9")):
             board = self.board()
             board.write_text(board.read_text().replace(old, new, 1))
-            self.assert_says(self.run_virtual("--bench", self.bench(), board=board), 2, f"] {old.split()[0]}, and")
+            self.assert_says(self.run_virtual("--bench", self.bench(), board=board), 2, f"] {old.split()[0]}: its")
             self.assertEqual(self.sessions(), [])
 
     def test_the_steps_must_be_first_and_last(self):

@@ -44,7 +44,8 @@ static bool prepare(const Options *options, const ServiceFlash *request, const B
 {
     task->job = flashing_job(board, driver, request->application ? FLASHING_APPLICATION : FLASHING_TESTMODE);
     report->simulated = task->job.simulated;
-    if (request->application && !flashing_check_application(board, error))
+    if (request->application ? !flashing_check_settings(board, FLASHING_APPLICATION, error)
+                             : !flashing_check_mcu(board, error))
         return false;
     if (!request->application || request->force)
         return true;

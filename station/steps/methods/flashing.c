@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "firmware_testmode/protocol/protocol.h"
+#include "fixtures/files/board_firmware.h"
 #include "fixtures/files/data_files.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/trims.h"
@@ -11,74 +13,57 @@ const char *flashing_image_name(FlashingImage image)
     return image == FLASHING_APPLICATION ? "application" : "testmode";
 }
 
+/* False for a file that cannot be used, and for an image without a stamp: one of release 0.1.0, or a user's own. */
+static bool read_stamp(const BoardFile *board, const char *path, int32_t values[SETTINGS_COUNT])
+{
+    const size_t mark_bytes = strlen(SETTINGS_STAMP_MARK);
+    const size_t value_bytes = (size_t)SETTINGS_COUNT * SETTINGS_VALUE_BYTES;
+    const McuMemory *mcu = mcu_memory_find(board->firmware.mcu);
+    g_autoptr(GBytes) image = mcu != NULL ? mcu_memory_load_image(mcu, path, NULL) : NULL;
+    size_t size = 0;
+    const uint8_t *memory = image != NULL ? g_bytes_get_data(image, &size) : NULL;
+    const uint8_t *stamp = memory != NULL ? memmem(memory, size - value_bytes, SETTINGS_STAMP_MARK, mark_bytes) : NULL;
+
+    for (size_t i = 0; stamp != NULL && i < SETTINGS_COUNT; i++)
+        values[i] = (int32_t)protocol_get_32(stamp + mark_bytes + SETTINGS_VALUE_BYTES * i);
+    return stamp != NULL;
+}
+
 char *flashing_image_path(const BoardFile *board, FlashingImage image)
 {
     g_autofree char *section = g_strconcat("step.flash_", flashing_image_name(image), NULL);
     g_autofree char *folder = g_path_get_dirname(ini_path(board->ini));
-    g_autofree char *shipped =
-        g_strdup_printf("share/bms-station/firmware/%s-%s.hex", board->firmware.board, flashing_image_name(image));
+    g_autofree char *name = g_strdup_printf("%s-%s.hex", board->firmware.board, flashing_image_name(image));
+    g_autofree char *beside = g_build_filename(folder, name, NULL);
+    g_autofree char *shipped = g_strconcat("share/bms-station/firmware/", name, NULL);
     const char *own = ini_text(board->ini, section, "image", "");
+    int32_t values[SETTINGS_COUNT];
 
-    if (own[0] == '\0')
-        return data_install_path(shipped);
-    return g_path_is_absolute(own) ? g_strdup(own) : g_build_filename(folder, own, NULL);
+    if (own[0] != '\0')
+        return g_path_is_absolute(own) ? g_strdup(own) : g_build_filename(folder, own, NULL);
+    return read_stamp(board, beside, values) ? g_steal_pointer(&beside) : data_install_path(shipped);
 }
 
-/* The first key that the application acts on and that the two files give differently, or NULL. */
-static const char *find_other_setting(const BoardFile *board, const BoardFile *built)
+bool flashing_check_mcu(const BoardFile *board, GError **error)
 {
-    const struct {
-        const char *key;
-        double wanted;
-        double built;
-    } settings[] = {
-#define SETTING(key, member) {key, board->member, built->member}
-        SETTING("[cells] count", cell_count),
-        SETTING("[upper_cells] input_ohm", upper.input_ohm),
-        SETTING("[upper_cells] output_ohm", upper.output_ohm),
-        SETTING("[shunt] mohm", shunt.ohm),
-        SETTING("[protection] ov_mv", protection.ov_v),
-        SETTING("[protection] ov_delay_s", protection.ov_delay_s),
-        SETTING("[protection] uv_mv", protection.uv_v),
-        SETTING("[protection] uv_delay_s", protection.uv_delay_s),
-        SETTING("[protection] ocd_mv", protection.ocd_v),
-        SETTING("[protection] ocd_delay_ms", protection.ocd_delay_s),
-        SETTING("[protection] scd_mv", protection.scd_v),
-        SETTING("[protection] scd_delay_us", protection.scd_delay_s),
-        SETTING("[protection] charge_min_c", protection.charge_min_c),
-        SETTING("[protection] charge_max_c", protection.charge_max_c),
-        SETTING("[protection] discharge_min_c", protection.discharge_min_c),
-        SETTING("[protection] discharge_max_c", protection.discharge_max_c),
-        SETTING("[thermistors] count", thermistors.count),
-#undef SETTING
-    };
-
-    for (size_t i = 0; i < G_N_ELEMENTS(settings); i++) {
-        if (settings[i].wanted != settings[i].built)
-            return settings[i].key;
-    }
-    return NULL;
+    return mcu_memory_find(board->firmware.mcu) != NULL ||
+           bms_fail(
+               error, BMS_ERROR_USAGE,
+               "the station loads only an msp430fr2155 or an msp430g2553, and this board's mcu is %s; load it with "
+               "its own tools",
+               board->firmware.mcu);
 }
 
-bool flashing_check_application(const BoardFile *board, GError **error)
+bool flashing_check_settings(const BoardFile *board, FlashingImage image, GError **error)
 {
-    g_autofree char *relative = g_strdup_printf("share/bms-station/boards/%s.ini", board->firmware.board);
-    g_autofree char *path = data_install_path(relative);
+    g_autofree char *path = flashing_image_path(board, image);
+    int32_t values[SETTINGS_COUNT];
+    g_autofree char *difference = read_stamp(board, path, values) ? board_firmware_difference(board, values) : NULL;
 
-    if (ini_text(board->ini, "step.flash_application", "image", "")[0] != '\0' ||
-        !g_file_test(path, G_FILE_TEST_EXISTS))
-        return true;
-
-    g_autoptr(BoardFile) built = board_file_load(path, error);
-    if (built == NULL)
-        return false;
-
-    const char *key = find_other_setting(board, built);
-    return key == NULL || bms_fail(error, BMS_ERROR_USAGE,
-                                   "the shipped application of %s was built for another %s, and would not protect "
-                                   "this board's cells; build your own, and name it as the image in "
-                                   "[step.flash_application]",
-                                   board->firmware.board, key);
+    return flashing_check_mcu(board, error) &&
+           (difference == NULL ||
+            bms_fail(error, BMS_ERROR_USAGE, "%s was built for %s; make this board file's own with bms-station images",
+                     path, difference));
 }
 
 void flashing_result_clear(FlashingResult *result)

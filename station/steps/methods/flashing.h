@@ -11,11 +11,13 @@ typedef enum {
 
 /* "testmode" or "application" */
 const char *flashing_image_name(FlashingImage image);
-/* The board file's own image, or else the shipped one. The caller frees. */
+/* The image that the board file names; else one that `bms-station images` has left beside it; else the shipped one. The
+ * caller frees. */
 char *flashing_image_path(const BoardFile *board, FlashingImage image);
-/* An application brings its own thresholds, which no step sees. Fails with BMS_ERROR_USAGE if the board would get a
- * shipped one whose board file has other cells, another shunt or other protections. */
-bool flashing_check_application(const BoardFile *board, GError **error);
+/* Fails with BMS_ERROR_USAGE unless mspdebug can program the board's MCU. */
+bool flashing_check_mcu(const BoardFile *board, GError **error);
+/* Likewise, and if that image says that it was built with other settings than the board file's. */
+bool flashing_check_settings(const BoardFile *board, FlashingImage image, GError **error);
 
 typedef struct {
     FlashingImage image;
