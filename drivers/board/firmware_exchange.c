@@ -125,6 +125,7 @@ static bool try_serial(FirmwareLink *link, FirmwareExchange *exchange, FirmwareO
         if (!port_read(link->serial, line, sizeof line, &count, deadline_s, error))
             return false;
         for (size_t i = 0; i < count; i++) {
+            link->has_overheard = link->has_overheard || status_frame_parse(&link->overheard, line[i]);
             if (!protocol_receiver_add_serial(&receiver, line[i]))
                 continue;
             if (accept_reply(link, exchange, receiver.bytes, receiver.count)) {

@@ -14,6 +14,8 @@ struct FirmwareLink {
     char *name;
     uint8_t sequence;
     bool lacks_mailbox;
+    StatusFrameParser overheard; /* on the serial line, while a reply was awaited */
+    bool has_overheard;
     /* Of a timed standby: until when it is sure to last, and when it is sure to have ended. 0 outside one. */
     double standby_lasts_s;
     double standby_ended_s;

@@ -151,7 +151,15 @@ bool firmware_send_status_frame(FirmwareLink *link, GError **error)
     FirmwareExchange exchange = {PROTOCOL_SEND_STATUS_FRAME, "sending a status frame",
                                  .grant_ms = STATUS_FRAME_GRANT_MS, .work_ms = STATUS_FRAME_WORK_MS};
 
+    link->overheard = (StatusFrameParser){0};
+    link->has_overheard = false;
     return firmware_command(link, &exchange, error);
+}
+
+bool firmware_overheard_status_frame(const FirmwareLink *link, StatusFrameParser *parser)
+{
+    *parser = link->overheard;
+    return link->has_overheard;
 }
 
 static FirmwareExchange application_exchange(const uint8_t *request)

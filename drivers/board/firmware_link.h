@@ -6,6 +6,7 @@
 #pragma once
 
 #include "drivers/board/i2c.h"
+#include "drivers/board/status_frame.h"
 #include "firmware_testmode/protocol/calibration.h"
 #include "firmware_testmode/protocol/settings.h"
 
@@ -151,6 +152,8 @@ bool firmware_read_detection(FirmwareLink *link, bool *charger, bool *load, GErr
  * 0.3 s. With a link by the serial line the frame is lost. A control frame takes effect in the next
  * firmware_supervise(). */
 bool firmware_send_status_frame(FirmwareLink *link, GError **error);
+/* A link by the serial line has then read that frame on its way to the reply. False if it has not. */
+bool firmware_overheard_status_frame(const FirmwareLink *link, StatusFrameParser *parser);
 
 /* Starts the application as from reset, and leaves the bus to it for 0.1 to 30 s. Returns at once. The next use of the
  * link must be firmware_end_application(), which waits that time out and proves that the application was started. The

@@ -32,9 +32,9 @@ static bool receive(Step *step, StatusFrameParser *parser, bool *received, GErro
     Port *serial = board_serial(step->fixture);
     size_t count = 1;
 
-    *parser = (StatusFrameParser){0};
     if (!port_clear(serial, error) || !firmware_send_status_frame(board_firmware(step->fixture), error))
         return false;
+    *received = firmware_overheard_status_frame(board_firmware(step->fixture), parser);
 
     double deadline_s = clock_now(step->clock) + PATIENCE_S;
     while (!*received && count > 0 && clock_now(step->clock) < deadline_s + 1) {

@@ -1,6 +1,8 @@
 /* Each test runs over the mailbox and over the serial line. */
 #include "tests/board_drivers/fake_bus.h"
 
+#include <math.h>
+
 typedef struct {
     FakeBus *bus;
     FakeMcu *mcu;
@@ -184,6 +186,32 @@ static void ship_fails_if_the_afe_stays_awake_or_the_firmware_was_already_silent
     assert_error(rig->error, BMS_ERROR_BOARD, "no reply on preparing for ship mode");
 }
 
+static void without_a_mailbox_standby_lasts_the_time_asked_for_even_if_frames_are_lost(void **state)
+{
+    const Rig *rig = *state;
+    g_autoptr(FirmwareLink) link = firmware_link_new(rig->bus->i2c, &rig->bus->serial, 9600);
+    g_autoptr(GError) error = NULL;
+    FirmwareStatus status;
+
+    firmware_link_forgo_mailbox(link);
+    for (int round = 0; round < 30; round++) {
+        rig->bus->noise_one_in = 3;
+        assert_ok(firmware_stand_by(link, 1, &error), error);
+        rig->bus->noise_one_in = 0;
+        assert_true(clock_sleep(rig->bus->clock, 0.95, NULL));
+        fake_mcu_run_until(rig->mcu, llround(clock_now(rig->bus->clock) * 1e6));
+        assert_true(firmware_in_standby(&rig->mcu->firmware));
+        assert_ok(firmware_read_status(link, &status, &error), error);
+        assert_in_range(status.standby_wakeups, 5, 9);
+    }
+    assert_true(rig->bus->faults > 5);
+
+    assert_ok(firmware_stand_by(link, 1, &error), error);
+    assert_true(clock_sleep(rig->bus->clock, 1.3, NULL));
+    assert_false(firmware_read_status(link, &status, &error));
+    assert_error(error, BMS_ERROR_BENCH, "may have left its timed standby");
+}
+
 #define ON_THE_RIG(test) cmocka_unit_test_prestate_setup_teardown(test, set_up, tear_down, &rig)
 
 int main(void)
@@ -198,6 +226,7 @@ int main(void)
         ON_THE_RIG(calibration_is_absent_then_written_read_back_and_applied),
         ON_THE_RIG(refusals_say_why),
         ON_THE_RIG(standby_is_left_by_any_command_and_by_a_new_run),
+        ON_THE_RIG(without_a_mailbox_standby_lasts_the_time_asked_for_even_if_frames_are_lost),
         ON_THE_RIG(ship_succeeds_whenever_the_mcu_loses_its_supply_or_if_it_never_does),
         ON_THE_RIG(ship_fails_if_the_afe_stays_awake_or_the_firmware_was_already_silent),
     };

@@ -92,7 +92,9 @@ class Variants(StationTest):
                          set(re.findall(r"\b(hal_\w+)\(Hal", (KIT / "firmware_testmode/core/hal.h").read_text())))
 
     def test_another_mcu_passes_every_step_by_its_serial_line_alone(self):
-        outcome = self.run_virtual("--seed", 5, "--json", "run.json", board=self.edited(SHIPPED, OTHER_MCU, SERIAL_ALONE))
+        self.assert_status(self.run_virtual(board=self.edited("fixtures/boards/tida-00449.ini", SERIAL_ALONE)), 0)
+        board = self.edited(SHIPPED, OTHER_MCU, SERIAL_ALONE)
+        outcome = self.run_virtual("--seed", 5, "--json", "run.json", board=board)
         self.assert_status(outcome, 0)
         self.assertEqual({outcome.rows[name]["verdict"] for name in ("standby.held", "detection.load")}, {"PASS"})
         facts = json.loads((self.scratch / "run.json").read_text())["runs"][0]["facts"]
