@@ -2,6 +2,7 @@
 #include "drivers/board/bq769x0_registers.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "common/uncertainty.h"
 
@@ -77,23 +78,64 @@ void bq769x0_free(Bq769x0 *afe)
     g_free(afe);
 }
 
+static bool read_trim(Bq769x0 *afe, int *gain_uv, int *offset_uv, GError **error)
+{
+    uint8_t factory[2];
+    uint8_t gain_low;
+
+    if (!bq769x0_read(afe, ADCGAIN1, factory, 2, error) || !bq769x0_read(afe, ADCGAIN2, &gain_low, 1, error))
+        return false;
+    *gain_uv = BASE_GAIN_UV + ((factory[0] & 0x0C) << 1) + (gain_low >> 5);
+    *offset_uv = (int8_t)factory[ADCOFFSET - ADCGAIN1] * 1000;
+    return true;
+}
+
 bool bq769x0_start(Bq769x0 *afe, GError **error)
 {
     static const Bq769x0Change START = {
         .mask = {[SYS_CTRL1] = ADC_EN | SHUT_BITS, [SYS_CTRL2] = 0xFF, [CC_CFG] = 0xFF},
         .bits = {[SYS_CTRL1] = ADC_EN, [SYS_CTRL2] = CC_EN, [CC_CFG] = CC_CFG_VALUE},
     };
-    uint8_t factory[2];
-    uint8_t gain_low;
+    int gain_uv = 0;
 
     afe->gain_uv = 0;
-    afe->offset_uv = 0;
-    if (!bq769x0_read(afe, ADCGAIN1, factory, 2, error) || !bq769x0_read(afe, ADCGAIN2, &gain_low, 1, error) ||
-        !bq769x0_change(afe, &START, error))
+    if (!read_trim(afe, &gain_uv, &afe->offset_uv, error) || !bq769x0_change(afe, &START, error))
         return false;
-    afe->gain_uv = BASE_GAIN_UV + ((factory[0] & 0x0C) << 1) + (gain_low >> 5);
-    afe->offset_uv = (int8_t)factory[ADCOFFSET - ADCGAIN1] * 1000;
+    afe->gain_uv = gain_uv;
     afe->started_s = clock_now(i2c_clock(afe->i2c));
+    return true;
+}
+
+bool bq769x0_trim_is_zero(const Bq769x0 *afe)
+{
+    return afe->gain_uv == BASE_GAIN_UV && afe->offset_uv == 0;
+}
+
+bool bq769x0_cells_are_zero(const Bq769x0 *afe, const double *volts)
+{
+    for (unsigned inputs = afe->used_inputs; inputs != 0; inputs &= inputs - 1) {
+        if (*volts++ != bq769x0_offset_v(afe))
+            return false;
+    }
+    return true;
+}
+
+bool bq769x0_confirm(Bq769x0 *afe, const char **lost, GError **error)
+{
+    uint8_t registers[sizeof afe->protection + 1];
+    int gain_uv = 0;
+    int offset_uv = 0;
+
+    if (!read_trim(afe, &gain_uv, &offset_uv, error) ||
+        !bq769x0_read(afe, PROTECT1, registers, sizeof registers, error))
+        return false;
+    if (gain_uv != afe->gain_uv || offset_uv != afe->offset_uv)
+        *lost = "factory trim";
+    else if (memcmp(registers, afe->protection, sizeof afe->protection) != 0 ||
+             registers[CC_CFG - PROTECT1] != CC_CFG_VALUE)
+        *lost = "settings";
+    else
+        *lost = NULL;
     return true;
 }
 

@@ -113,3 +113,12 @@ bool bq769x0_time_frame(Bq769x0 *afe, double wanted_uncertainty_s, Reading *fram
 /* Waits until the coulomb counter has finished a conversion that began after `since_s`; positive is charge.
  * Turns the counter on if standby has turned it off. */
 bool bq769x0_await_sense(Bq769x0 *afe, double since_s, double *volts, GError **error);
+
+/* What bq769x0_set_protection() was last asked for. */
+Bq769x0Protection bq769x0_protection_asked(const Bq769x0 *afe);
+
+/* Now and then a chip boots with its trim and its readings all zero. `volts` is from bq769x0_read_cells(). */
+bool bq769x0_trim_is_zero(const Bq769x0 *afe);
+bool bq769x0_cells_are_zero(const Bq769x0 *afe, const double *volts);
+/* After protections have been set: `lost` says what is no longer as it was then, or is NULL. */
+bool bq769x0_confirm(Bq769x0 *afe, const char **lost, GError **error);

@@ -1,6 +1,8 @@
 /* Thresholds and delays, from the tables of SLUSBK2I. */
 #include "drivers/board/bq769x0_registers.h"
 
+#include <string.h>
+
 #include "common/quantity.h"
 
 #define RSNS 0x80
@@ -125,7 +127,14 @@ bool bq769x0_set_protection(Bq769x0 *afe, const Bq769x0Protection *wanted, Bq769
     if (!bq769x0_require_started(afe, error) || !encode(afe, &protection, change.bits, error) ||
         !bq769x0_change(afe, &change, error))
         return false;
+    afe->asked = *wanted;
+    memcpy(afe->protection, change.bits + PROTECT1, sizeof afe->protection);
     if (in_force != NULL)
         *in_force = protection;
     return true;
+}
+
+Bq769x0Protection bq769x0_protection_asked(const Bq769x0 *afe)
+{
+    return afe->asked;
 }

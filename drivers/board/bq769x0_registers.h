@@ -51,6 +51,8 @@ struct Bq769x0 {
     int gain_uv; /* 0 until started */
     int offset_uv;
     double started_s;
+    Bq769x0Protection asked; /* these two were last set */
+    uint8_t protection[CC_CFG - PROTECT1];
 };
 
 /* Bits to change, by register number, in CELLBAL1 to CC_CFG. */

@@ -1,6 +1,7 @@
 #include "drivers/board/i2c.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "drivers/board/mpsse.h"
 
@@ -17,6 +18,11 @@
 
 #define TRANSFER_TRIES 20
 #define RETRY_PAUSE_S 0.001
+
+#define PROOF_TRIES 4
+#define WITNESS_WRITE_S 0.01
+/* Each bit is both high and low in it, and no shift leaves it as it is. */
+static const uint8_t PATTERN[] = {0xA5, 0x5A, 0x81, 0x7E};
 
 struct I2c {
     Port *port;
@@ -96,8 +102,8 @@ static bool give_up(const I2c *i2c, GError **cause, GError **error)
     return false;
 }
 
-/* Runs a script that clocks nothing, so that no target can hang it, resetting the engine as often as needed. */
-static bool run_unclocked(I2c *i2c, void (*build)(MpsseScript *script), uint8_t *reply, GError **error)
+/* Runs a script that no target can hang, resetting the engine as often as needed. */
+static bool run_unhindered(I2c *i2c, void (*build)(MpsseScript *script), uint8_t *reply, GError **error)
 {
     for (unsigned tries = 1;; tries++) {
         g_auto(MpsseScript) script = mpsse_script(&i2c->setup);
@@ -126,7 +132,7 @@ bool i2c_start(I2c *i2c, GError **error)
     i2c->losses = 0;
     i2c->cures = 0;
     i2c->latency_s = INFINITY;
-    return run_unclocked(i2c, mpsse_sample_lines, reply, error);
+    return run_unhindered(i2c, mpsse_sample_lines, reply, error);
 }
 
 static void pulse_clock(MpsseScript *script)
@@ -143,7 +149,7 @@ static bool free_lines(I2c *i2c, const char **low_line, GError **error)
     uint8_t pins[MPSSE_MAX_REPLY] = {0};
     unsigned clocks = 0;
 
-    if (!clock_sleep_until(clock, i2c->granted_until_s, error) || !run_unclocked(i2c, mpsse_sample_lines, pins, error))
+    if (!clock_sleep_until(clock, i2c->granted_until_s, error) || !run_unhindered(i2c, mpsse_sample_lines, pins, error))
         return false;
     for (unsigned polls = 0;; polls++) {
         bool scl_high = mpsse_scl_high(&i2c->setup, pins[0]);
@@ -152,11 +158,11 @@ static bool free_lines(I2c *i2c, const char **low_line, GError **error)
         if (*low_line == NULL)
             return true;
         if (polls * LINE_POLL_S < LINE_PATIENCE_S) {
-            if (!clock_sleep(clock, LINE_POLL_S, error) || !run_unclocked(i2c, mpsse_sample_lines, pins, error))
+            if (!clock_sleep(clock, LINE_POLL_S, error) || !run_unhindered(i2c, mpsse_sample_lines, pins, error))
                 return false;
         } else if (!scl_high || clocks++ == RECOVERY_CLOCKS) {
             return true;
-        } else if (!run_unclocked(i2c, pulse_clock, pins, error)) {
+        } else if (!run_unhindered(i2c, pulse_clock, pins, error)) {
             return false;
         }
     }
@@ -275,6 +281,66 @@ bool i2c_probe(I2c *i2c, uint8_t address, bool *acknowledged, GError **error)
         *acknowledged = outcome == I2C_DONE;
     } while (outcome == I2C_DISTURBED && i2c_retry(&tries, i2c_outcome_text(outcome), error));
     return outcome != I2C_DISTURBED;
+}
+
+static bool fail_misread(const I2c *i2c, const char *source, const uint8_t *read, GError **error)
+{
+    size_t i = 0;
+
+    while (read[i] == PATTERN[i] && i + 1 < sizeof PATTERN)
+        i++;
+    return bms_fail(
+        error, BMS_ERROR_BENCH,
+        "%s: it misreads data: 0x%02X for 0x%02X, from %s; check the wires to AD1 and AD2, the pull-ups and "
+        "any isolator, or lower speed_khz",
+        i2c->name, read[i], PATTERN[i], source);
+}
+
+static void echo_pattern(MpsseScript *script)
+{
+    mpsse_hold(script, false, true);
+    for (size_t i = 0; i < sizeof PATTERN; i++)
+        mpsse_echo_byte(script, PATTERN[i]);
+    mpsse_sample_lines(script);
+}
+
+bool i2c_prove_reading(I2c *i2c, GError **error)
+{
+    uint8_t reply[MPSSE_MAX_REPLY] = {0};
+
+    for (unsigned tries = 0; tries < PROOF_TRIES; tries++) {
+        if (!run_unhindered(i2c, echo_pattern, reply, error))
+            return false;
+        if (memcmp(reply, PATTERN, sizeof PATTERN) == 0)
+            return true;
+    }
+    return fail_misread(i2c, "its own output", reply, error);
+}
+
+bool i2c_prove_by_witness(I2c *i2c, uint8_t address, GError **error)
+{
+    uint8_t page[1 + sizeof PATTERN] = {0};
+    uint8_t read[sizeof PATTERN] = {0};
+    unsigned misreadings = 0;
+
+    memcpy(page + 1, PATTERN, sizeof PATTERN);
+    for (unsigned tries = 0; tries < PROOF_TRIES; tries++) {
+        I2cOutcome outcome;
+        bool erased = true;
+
+        if (!i2c_transfer(i2c, &(I2cTransfer){address, page, 1, read, .in_count = sizeof read}, &outcome, error))
+            return false;
+        if (outcome != I2C_DONE)
+            continue;
+        if (memcmp(read, PATTERN, sizeof PATTERN) == 0)
+            return true;
+        for (size_t i = 0; i < sizeof read; i++)
+            erased = erased && read[i] == UINT8_MAX;
+        misreadings += !erased;
+        if (!i2c_transfer(i2c, &(I2cTransfer){address, page, sizeof page, .grant_s = WITNESS_WRITE_S}, &outcome, error))
+            return false;
+    }
+    return misreadings < PROOF_TRIES - 1 || fail_misread(i2c, "the witness", read, error);
 }
 
 const char *i2c_outcome_text(I2cOutcome outcome)

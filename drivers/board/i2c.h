@@ -31,6 +31,12 @@ bool i2c_bus_free(I2c *i2c, bool *free_now, GError **error);
 /* One try at an address, with no data. */
 bool i2c_probe(I2c *i2c, uint8_t address, bool *acknowledged, GError **error);
 
+/* On a free bus with no target: fails unless the adapter reads from SDA the bytes that it puts there. */
+bool i2c_prove_reading(I2c *i2c, GError **error);
+/* Fails unless a pattern can be read from the 24C02 at `address`, to which it is written if need be. One that does not
+ * answer, or stays erased, proves nothing, and passes. */
+bool i2c_prove_by_witness(I2c *i2c, uint8_t address, GError **error);
+
 /* How many transfers have been repeated since i2c_new(), by any driver on this bus. */
 unsigned i2c_retry_count(const I2c *i2c);
 

@@ -8,6 +8,7 @@ enum {
     BITS_OUT = 0x13,
     BYTES_IN = 0x20,
     BITS_IN = 0x22,
+    BYTES_OUT_AND_IN = 0x31,
     SET_PINS = 0x80,
     READ_PINS = 0x81,
     LOOPBACK_OFF = 0x85,
@@ -208,6 +209,14 @@ void mpsse_read_byte(MpsseScript *script, bool last)
     if (!last)
         take_sda(script);
     ADD(script, BITS_OUT, 0, last ? 0xFF : 0x00);
+    set_lines(script, false, true);
+    count_byte(script);
+}
+
+void mpsse_echo_byte(MpsseScript *script, uint8_t byte)
+{
+    set_lines(script, false, false);
+    ADD(script, BYTES_OUT_AND_IN, 0, 0, byte);
     set_lines(script, false, true);
     count_byte(script);
 }

@@ -45,6 +45,9 @@ bool mpsse_acknowledged(uint8_t reply);
 /* Replies with the byte. */
 void mpsse_read_byte(MpsseScript *script, bool last);
 
+/* Clocks a byte out with no start condition, and replies with what SDA showed meanwhile. */
+void mpsse_echo_byte(MpsseScript *script, uint8_t byte);
+
 /* Ends every script with a mark, by which a reply that is out of step is known. */
 void mpsse_finish(MpsseScript *script);
 bool mpsse_in_step(const MpsseScript *script, const uint8_t *reply, size_t count);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "drivers/instruments/family.h"
 #include "drivers/instruments/reply.h"
 #include "drivers/instruments/resync.h"
 
@@ -194,8 +195,10 @@ bool conversation_exchange(Instrument *instrument, const Exchange *exchange, GEr
         bool has_log_read = exchange->reads_log || (isinf(instrument->limit_s) && !exchange->commands_once);
 
         if ((!has_log_read || error_log_drop_own(instrument, &second)) &&
-            conversation_attempt(instrument, exchange, exchange->commands_once ? NULL : exchange->commands, &second))
+            conversation_attempt(instrument, exchange, exchange->commands_once ? NULL : exchange->commands, &second)) {
+            wire_remark(instrument, "needed a second try: %s", first->message);
             return true;
+        }
         if (!instrument->link_failed && !add_reason(instrument, exchange, first, error))
             return false;
     }
@@ -288,7 +291,8 @@ bool conversation_start(Instrument *instrument, GError **error)
     if (!wire_is_serial(instrument) && !model->remote_on_serial_only && !wire_send(instrument, model->remote, error))
         return false;
     instrument->memory.empty_line_sent = false;
-    return error_log_take(instrument, model->greeting, &old, error);
+    return family_adopt(instrument, instrument->identity, error) &&
+           error_log_take(instrument, model->greeting, &old, error);
 }
 
 bool conversation_catch_up(Instrument *instrument, GError **error)

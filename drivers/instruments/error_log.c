@@ -115,7 +115,7 @@ bool error_log_take(Instrument *instrument, const char *commands, LoggedError *f
                            fault->text);
 }
 
-bool conversation_command(Instrument *instrument, const char *commands, GError **error)
+static bool command(Instrument *instrument, const char *commands, GError **error)
 {
     const ErrorTable *errors = table_of(instrument);
     LoggedError fault;
@@ -136,4 +136,31 @@ bool conversation_command(Instrument *instrument, const char *commands, GError *
     return instrument_fail(instrument, error, BMS_ERROR_BENCH,
                            "reports an error after %s: %s gives %s; check the settings against its ratings", commands,
                            query, fault.text);
+}
+
+/* One at a time, so that a refusal names its command and hides no other. */
+static bool examine_each(Instrument *instrument, const char *commands, GError **error)
+{
+    g_auto(GStrv) list = g_strsplit(commands, "|", -1);
+
+    for (char **line = list; *line != NULL; line++) {
+        g_autoptr(GError) problem = NULL;
+
+        if (command(instrument, *line, &problem))
+            continue;
+        if (!bms_error_is(problem, BMS_ERROR_BENCH) || instrument->link_failed) {
+            g_propagate_error(error, g_steal_pointer(&problem));
+            return false;
+        }
+        instrument->refusals++;
+        instrument->examiner->note(instrument->examiner->context, NOTE_FAILURE, instrument->role, problem->message);
+    }
+    return true;
+}
+
+bool conversation_command(Instrument *instrument, const char *commands, GError **error)
+{
+    bool examined = instrument->examiner != NULL && commands != NULL && *commands != '\0';
+
+    return (examined ? examine_each : command)(instrument, commands, error);
 }

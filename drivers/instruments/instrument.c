@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "drivers/instruments/conversation.h"
+#include "drivers/instruments/preset.h"
 
 /* 30 ms on the way, and the instrument's own time. At 9600 baud a short exchange takes 40 ms more. */
 #define ORDINARY_REPLY_S 0.055
@@ -16,7 +17,7 @@ static bool check_errors(Instrument *instrument, GError **error)
 
 const Driver DRIVER_PASSIVE = {.start = conversation_start, .check = check_errors};
 
-Instrument *instrument_new(const InstrumentModel *model, Port *port, const InstrumentSetup *setup)
+Instrument *instrument_new(InstrumentModel *model, Port *port, const InstrumentSetup *setup)
 {
     Instrument *instrument = g_new(Instrument, 1);
 
@@ -59,7 +60,7 @@ bool instrument_start(Instrument *instrument, GError **error)
 {
     forget(instrument);
     g_clear_pointer(&instrument->identity, g_free);
-    return instrument->model->driver->start(instrument, error);
+    return instrument->model->driver->start(instrument, error) && preset_send(instrument, error);
 }
 
 const char *instrument_identity(const Instrument *instrument)

@@ -45,13 +45,14 @@ typedef struct {
 
 typedef struct Instrument Instrument;
 
-/* Sends nothing. Copies `setup`; the model and the port must outlive the instrument. */
-Instrument *instrument_new(const InstrumentModel *model, Port *port, const InstrumentSetup *setup);
+/* Sends nothing. Copies `setup`; the model and the port must outlive the instrument. When another member of its
+ * family answers, the model takes on that one's figures. */
+Instrument *instrument_new(InstrumentModel *model, Port *port, const InstrumentSetup *setup);
 void instrument_free(Instrument *instrument);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Instrument, instrument_free)
 
 /* Gets in step with whatever state the instrument was left in, refuses it if it is another model, takes remote
- * control and clears old errors. Changes no output. */
+ * control, clears old errors and undoes stray settings. Switches no output. */
 bool instrument_start(Instrument *instrument, GError **error);
 
 /* As the instrument gave it to instrument_start(); NULL before. */

@@ -1,16 +1,16 @@
 /* The built-in loads. docs/instruments.md says which commands and figures are assumed. */
 #include "drivers/instruments/conversation.h"
+#include "drivers/instruments/family.h"
 
 const InstrumentModel MODEL_PLZ1004W = {
     .name = "PLZ1004W",
     .kind = INSTRUMENT_LOAD,
     .driver = &DRIVER_OUTPUT,
-    /* The comma keeps out the PLZ1004WH, which has other ratings. */
-    .identity = "PLZ1004W,",
     .serial = {19200, 8, 'N', 1, SERIAL_FLOW_XON_XOFF},
     .remote = "SYST:REM",
     .local = "SYST:LOC",
     .errors = {ERRORS_QUEUE, "SYST:ERR?", NULL},
+    .preset = "PULS OFF|FUNC:RESP 1|VOLT:PROT:STAT OFF|CURR:PROT:ACT LIM",
     .output.on = "INP ON",
     .output.off = "INP OFF",
     .output.state_query = "INP?",
@@ -31,38 +31,46 @@ const InstrumentModel MODEL_PLZ1004W = {
 };
 
 typedef struct {
+    const InstrumentModel *model;
     unsigned wanted; /* 0 for any */
     unsigned found;
+    char name[16];
 } ModuleSearch;
 
-/* *RDT? lists the module on each channel of the frame. */
+/* *RDT? lists the module on each channel of the frame. The one that was asked for goes before others of its family. */
 static bool accept_modules(const char *reply, void *result)
 {
     ModuleSearch *search = result;
     g_auto(GStrv) modules = g_strsplit(reply, ",", -1);
 
+    search->found = 0;
     for (unsigned channel = 1; modules[channel - 1] != NULL; channel++) {
-        if (g_str_has_prefix(g_strstrip(modules[channel - 1]), "63106") &&
-            (search->wanted == 0 || search->wanted == channel)) {
-            search->found = channel;
-            return true;
-        }
+        const char *name = g_strstrip(modules[channel - 1]);
+        bool exact = g_str_has_prefix(name, search->model->name);
+
+        if ((search->wanted != 0 && search->wanted != channel) || !family_has(search->model, name) ||
+            (search->found != 0 && !exact))
+            continue;
+        search->found = channel;
+        g_strlcpy(search->name, name, sizeof search->name);
+        if (exact)
+            break;
     }
-    return false;
+    return search->found != 0;
 }
 
-static bool find_63106(Instrument *load, GError **error)
+static bool find_module(Instrument *load, GError **error)
 {
-    ModuleSearch search = {.wanted = load->channels_given ? load->channels[0] : 0};
-    Exchange exchange = {.query = "*RDT?",
-                         .accept = accept_modules,
-                         .result = &search,
-                         .expected = "a 63106 on the channel in use; check the modules in the frame"};
+    ModuleSearch search = {.model = load->model, .wanted = load->channels_given ? load->channels[0] : 0};
+    g_autofree char *expected =
+        g_strdup_printf("a %s on the channel in use; check the modules in the frame", load->model->name);
+    Exchange exchange = {.query = "*RDT?", .accept = accept_modules, .result = &search, .expected = expected};
 
     if (!conversation_exchange(load, &exchange, error))
         return false;
     load->channels[0] = search.found;
-    return true;
+    /* In a shutdown, any module will do. */
+    return load->patience_s > 0 || family_adopt(load, search.name, error);
 }
 
 /* Chroma 6310 Series Operation & Programming Manual. The identity is that of the frame, a 6312 or a 6314. */
@@ -84,7 +92,7 @@ const InstrumentModel MODEL_63106 = {
     .output.state_query = "LOAD?",
     .output.trips = {{"LOAD:PROT?", {"over-current", "over-voltage", "over-power", "reversed", "over-temperature"}}},
     .output.clear_trips = "LOAD:PROT:CLE",
-    .output.find_channel = find_63106,
+    .output.find_channel = find_module,
     .load =
         {
             .ratings = {.max_a = 120, .max_w = 600, .min_v = 1, .accuracy_a = 0.24},

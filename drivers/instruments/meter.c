@@ -107,46 +107,99 @@ bool meter_configure(Instrument *meter, const MeterSetup *setup, GError **error)
 }
 
 typedef struct {
-    const char *form;
+    const char *form; /* NULL: any number */
     double max_v;
     double *volts;
     unsigned count;
     bool overload;
+    unsigned misshapen; /* replies that were refused for their form alone, */
+    unsigned shortened; /* and those of them that could be its form with bytes lost */
 } Readings;
+
+static bool fits(char letter, char form)
+{
+    if (form == 'd')
+        return g_ascii_isdigit(letter);
+    return form == '+' ? letter == '+' || letter == '-' : g_ascii_toupper(letter) == g_ascii_toupper(form);
+}
+
+static bool fits_with_gaps(const char *text, const char *form)
+{
+    for (; *form != '\0' && *text != '\0'; form++)
+        text += fits(*text, *form);
+    return *text == '\0';
+}
 
 static bool has_form(const char *text, const char *form)
 {
-    for (; *form != '\0'; text++, form++) {
-        bool fits = *form == 'd'   ? g_ascii_isdigit(*text)
-                    : *form == '+' ? *text == '+' || *text == '-'
-                                   : *text == *form;
-
-        if (!fits)
-            return false;
-    }
-    return *text == '\0';
+    return strlen(text) == strlen(form) && fits_with_gaps(text, form);
 }
 
 static bool accept_readings(const char *reply, void *result)
 {
     Readings *readings = result;
     g_auto(GStrv) fields = g_strsplit(reply, ",", -1);
+    bool misshapen = false;
+    bool shortened = true;
 
     readings->overload = false;
     if (g_strv_length(fields) != readings->count)
         return false;
     for (unsigned i = 0; i < readings->count; i++) {
-        double volts = 0;
+        double *volts = &readings->volts[i];
 
-        if (!number_parse(fields[i], &volts))
+        if (!number_parse(fields[i], volts))
             return false;
-        if (fabs(volts) >= REPLY_OVERLOAD)
+        if (fabs(*volts) >= REPLY_OVERLOAD) {
             readings->overload = true;
-        else if (!has_form(g_strstrip(fields[i]), readings->form) || fabs(volts) > readings->max_v)
+        } else if (fabs(*volts) > readings->max_v) {
             return false;
-        readings->volts[i] = volts;
+        } else if (readings->form != NULL && !has_form(g_strstrip(fields[i]), readings->form)) {
+            misshapen = true;
+            shortened = shortened && fits_with_gaps(fields[i], readings->form);
+        }
     }
-    return true;
+    readings->misshapen += misshapen;
+    readings->shortened += misshapen && shortened;
+    return !misshapen;
+}
+
+static bool accept_range_in_other_form(const char *reply, void *result)
+{
+    const Instrument *meter = result;
+    double volts = 0;
+
+    return number_parse(reply, &volts) && fabs(volts / meter->memory.meter_range->volts - 1) < 1e-6 &&
+           !has_form(reply, meter->model->meter.reading_form);
+}
+
+/* Two replies in a row that no lost byte explains show it. Otherwise a number that is known must have it too. */
+static bool writes_another_form(Instrument *meter, const Readings *readings)
+{
+    const char *command = meter->model->meter.range;
+    g_autofree char *query = g_strdup_printf("%.*s?", (int)strcspn(command, " "), command);
+    Exchange exchange = {
+        .query = query, .accept = accept_range_in_other_form, .result = meter, .expected = "its range"};
+
+    return readings->misshapen >= 2 && (readings->shortened == 0 || conversation_exchange(meter, &exchange, NULL));
+}
+
+static bool ask_readings(Instrument *meter, const Exchange *exchange, GError **error)
+{
+    Readings *readings = exchange->result;
+    g_autoptr(GError) problem = NULL;
+
+    if (conversation_exchange(meter, exchange, &problem))
+        return true;
+    if (!writes_another_form(meter, readings)) {
+        g_propagate_error(error, g_steal_pointer(&problem));
+        return false;
+    }
+    wire_remark(meter, "writes readings in another form than %s, so a digit lost on the way would go unseen",
+                readings->form);
+    meter->memory.meter_free_form = true;
+    readings->form = NULL;
+    return conversation_exchange(meter, exchange, error);
 }
 
 static bool set_sample_count(Instrument *meter, unsigned count, GError **error)
@@ -168,7 +221,10 @@ static bool take_readings(Instrument *meter, double *volts, unsigned count, GErr
     const MeterTable *table = &meter->model->meter;
     const Memory *memory = &meter->memory;
     double conversion_s = aperture_s(memory->meter_aperture, fmax(meter->mains_hz, LOWEST_MAINS_HZ));
-    Readings readings = {table->reading_form, MAX_OVERRANGE * memory->meter_range->volts, volts, count, false};
+    Readings readings = {.form = memory->meter_free_form ? NULL : table->reading_form,
+                         .max_v = MAX_OVERRANGE * memory->meter_range->volts,
+                         .volts = volts,
+                         .count = count};
     Exchange exchange = {
         .query = table->read_query,
         .extra_s = count * ((memory->meter_autozero ? 2 : 1) * conversion_s + READING_OVERHEAD_S),
@@ -178,7 +234,7 @@ static bool take_readings(Instrument *meter, double *volts, unsigned count, GErr
         .expected = "whole readings within its range; check the cable",
     };
 
-    if (!set_sample_count(meter, count, error) || !conversation_exchange(meter, &exchange, error))
+    if (!set_sample_count(meter, count, error) || !ask_readings(meter, &exchange, error))
         return false;
     return !readings.overload ||
            instrument_fail(meter, error, BMS_ERROR_BENCH, "overload on the %s V range; check the wiring to its input",

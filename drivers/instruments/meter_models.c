@@ -1,7 +1,7 @@
 /* The built-in meters. docs/instruments.md says which commands and figures are assumed. */
 #include "drivers/instruments/model.h"
 
-/* CONF ends any offset or scaling that was left on, and presets the trigger and the input: so it goes first. */
+/* CONF presets the trigger and the input: so it goes first. */
 #define PREPARE "CONF:VOLT:DC 10,DEF|TRIG:SOUR IMM|TRIG:COUN 1|TRIG:DEL 0|"
 #define SHARED                                                                                                         \
     .drift_range_pct = 0.0002, .drift_v = 5e-6, .range = "VOLT:DC:RANG {value}", .nplc = "VOLT:DC:NPLC {value}",       \
@@ -12,7 +12,7 @@ const InstrumentModel MODEL_34465A = {
     .name = "34465A",
     .kind = INSTRUMENT_METER,
     .driver = &DRIVER_PASSIVE,
-    .identity = "34465A",
+    .preset = "VOLT:DC:NULL:STAT OFF|CALC:SCAL:STAT OFF|FORM:DATA ASC",
     .serial = {9600, 8, 'N', 1, SERIAL_FLOW_NONE},
     .errors = {ERRORS_QUEUE, "SYST:ERR?", NULL},
     .meter =
@@ -24,8 +24,8 @@ const InstrumentModel MODEL_34465A = {
                        {100, 0.0040, 0.0006},
                        {1000, 0.0040, 0.0006}},
             .range_count = 5,
-            .apertures = {{0.02, 0.01, 0}, {0.06, 0.01, 0}, {0.2, 0.001, 0}, {1, 0.001, 0}, {10, 0, 0}, {100, 0, 0}},
-            .aperture_count = 6,
+            .apertures = {{0.02, 0.01, 0}, {0.2, 0.001, 0}, {1, 0.001, 0}, {10, 0, 0}, {100, 0, 0}},
+            .aperture_count = 5,
             .prepare = PREPARE "VOLT:DC:IMP:AUTO ON",
             .autozero_on = "VOLT:DC:ZERO:AUTO ON",
             .autozero_off = "VOLT:DC:ZERO:AUTO OFF",
@@ -37,7 +37,7 @@ const InstrumentModel MODEL_34401A = {
     .name = "34401A",
     .kind = INSTRUMENT_METER,
     .driver = &DRIVER_PASSIVE,
-    .identity = "34401A",
+    .preset = "CALC:STAT OFF",
     .serial = {9600, 8, 'N', 2, SERIAL_FLOW_DTR_DSR},
     .serial_clear = "\x03",
     .serial_advice = "check that the cable is a null-modem one that crosses DTR and DSR, that the meter shows Rmt (in "

@@ -2,10 +2,7 @@
 
 #include <string.h>
 
-static const InstrumentModel *const BUILTIN[] = {
-    &MODEL_N83624, &MODEL_62050P,  &MODEL_DP832,  &MODEL_6032A,  &MODEL_PLZ1004W, &MODEL_63106,         &MODEL_34465A,
-    &MODEL_34401A, &MODEL_DAQ970A, &MODEL_34970A, &MODEL_NUMATO, &MODEL_DPO3054,  &MODEL_WAVESURFER424,
-};
+#include "drivers/instruments/family.h"
 
 static char *plain_spelling(const char *text)
 {
@@ -18,47 +15,54 @@ static char *plain_spelling(const char *text)
     return plain;
 }
 
-bool model_has_identity(const InstrumentModel *model, const char *line)
+bool model_same_name(const char *a, const char *b)
 {
-    g_autofree char *plain_line = plain_spelling(line);
-    g_autofree char *plain_parts = plain_spelling(model->identity);
+    g_autofree char *plain_a = plain_spelling(a);
+    g_autofree char *plain_b = plain_spelling(b);
+
+    return g_str_equal(plain_a, plain_b);
+}
+
+bool model_text_holds(const char *text, const char *alternatives)
+{
+    g_autofree char *plain_text = plain_spelling(text);
+    g_autofree char *plain_parts = plain_spelling(alternatives);
     g_auto(GStrv) parts = g_strsplit(plain_parts, "|", -1);
 
     for (char **part = parts; *part != NULL; part++) {
-        if (**part != '\0' && strstr(plain_line, *part) != NULL)
+        if (**part != '\0' && strstr(plain_text, *part) != NULL)
             return true;
     }
     return false;
 }
 
+bool model_has_identity(const InstrumentModel *model, const char *line)
+{
+    /* An identity names its maker: a number that happens to hold a model's digits is none. */
+    return (model->identity != NULL && model_text_holds(line, model->identity)) ||
+           (model->output.find_channel == NULL && g_ascii_isalpha(line[*line == '*']) && family_has(model, line));
+}
+
 InstrumentModel *instrument_model_new_builtin(const char *name)
 {
-    g_autofree char *wanted = plain_spelling(name);
-
-    for (size_t i = 0; i < G_N_ELEMENTS(BUILTIN); i++) {
-        g_autofree char *known = plain_spelling(BUILTIN[i]->name);
-
-        if (strcmp(known, wanted) == 0)
-            return g_memdup2(BUILTIN[i], sizeof(InstrumentModel));
-    }
-    return NULL;
+    return family_new_model(name);
 }
 
 GStrv instrument_model_builtin_names(InstrumentKind kind)
 {
     g_autoptr(GStrvBuilder) names = g_strv_builder_new();
 
-    for (size_t i = 0; i < G_N_ELEMENTS(BUILTIN); i++) {
-        if (BUILTIN[i]->kind == kind)
-            g_strv_builder_add(names, BUILTIN[i]->name);
-    }
+    family_add_names(kind, names);
     return g_strv_builder_end(names);
 }
 
 void instrument_model_free(InstrumentModel *model)
 {
-    if (model != NULL && model->texts != NULL)
+    if (model == NULL)
+        return;
+    if (model->texts != NULL)
         g_string_chunk_free(model->texts);
+    g_free(model->other_language);
     g_free(model);
 }
 

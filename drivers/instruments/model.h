@@ -58,6 +58,8 @@ typedef struct {
     SupplyOutput outputs[MODEL_MAX_OUTPUTS];
     unsigned output_count;
     double accuracy_v;
+    double accuracy_a;    /* where a small limit could be lost in it, so that limits are set this much higher */
+    double protect_ratio; /* if not 0, a unit may insist on an over-voltage level of this much times its setting */
     double rise_s;
     double fall_s;
     Setting volts;
@@ -130,6 +132,7 @@ typedef struct {
     /* Ends the wait for a trigger, unless the shot turns out to be complete. */
     bool (*stop)(Instrument *scope, bool *captured, GError **error);
     Waveform *(*fetch)(Instrument *scope, unsigned channel, GError **error);
+    const char *force; /* a trigger */
 } ScopeTable;
 
 typedef struct {
@@ -138,8 +141,11 @@ typedef struct {
     bool (*switch_off)(Instrument *instrument, double patience_s, GError **error); /* may be NULL */
 } Driver;
 
+typedef struct Member Member;
+
 struct InstrumentModel {
     const char *name;
+    const Member *member; /* of its family, as it was asked for; NULL for one from a file */
     InstrumentKind kind;
     const Driver *driver;
 
@@ -153,10 +159,13 @@ struct InstrumentModel {
     const char *local;
     bool remote_on_serial_only;
     const char *greeting; /* sent at the start; errors that it causes are dropped with the old ones */
+    /* Undoes what else the last user may have set. It is sent at the start, for each channel in use, and a unit that
+     * lacks one of the commands is forgiven. A supply's may hold {max_v}, {max_a} and {max_w}. */
+    const char *preset;
     ErrorTable errors;
     bool reply_headers; /* a reply starts with its query's name */
     /* The same instrument, when its identity starts with "ID". */
-    const InstrumentModel *other_language;
+    InstrumentModel *other_language;
 
     OutputTable output;
     union {
@@ -181,5 +190,8 @@ extern const InstrumentModel MODEL_34465A, MODEL_34401A;
 extern const InstrumentModel MODEL_DAQ970A, MODEL_34970A, MODEL_NUMATO;
 extern const InstrumentModel MODEL_DPO3054, MODEL_WAVESURFER424;
 
-/* Whether `line` is an identity of this model, ignoring case, spaces and hyphens. */
+/* These ignore case, spaces and hyphens. `|` separates the alternatives. */
+bool model_same_name(const char *a, const char *b);
+bool model_text_holds(const char *text, const char *alternatives);
+/* Whether `line` is an identity of this model, or of another of its family. */
 bool model_has_identity(const InstrumentModel *model, const char *line);

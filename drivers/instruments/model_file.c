@@ -258,6 +258,7 @@ static void read_conversation(Reader *reader)
         ini_reject(reader->ini, "instrument", "identity", "identity must hold more than a number: add the maker");
     model->remote = read_command(reader, "remote", OPTIONAL);
     model->local = read_command(reader, "local", OPTIONAL);
+    model->preset = read_command(reader, "preset", OPTIONAL);
     model->remote_on_serial_only = ini_flag(reader->ini, "serial", "remote_on_serial_only", false);
     model->errors.query = read_command(reader, "error_query", REQUIRED | IS_QUERY);
     if (model->errors.query != NULL)

@@ -1,4 +1,5 @@
 /* The LeCroy WaveSurfer 424, after the MAUI Remote Control and Automation Manual. */
+#include "drivers/instruments/reply.h"
 #include "drivers/instruments/scope_screen.h"
 #include "drivers/instruments/template.h"
 
@@ -26,7 +27,7 @@ static char *settings_for(const ScopeSetup *setup, ScopeAxis time)
     template_append(commands, "MEMORY_SIZE {value}", 0, SCOPE_SAMPLES);
     template_append(commands, "TIME_DIV {value}", 0, time.division);
     template_append(commands, "TRDL {value}", 0, -time.centre);
-    template_append(commands, "TRSE EDGE,SR,C{channel}|C{channel}:TRIG_SLOPE POS|C{channel}:TRLV {value}V",
+    template_append(commands, "TRSE EDGE,SR,C{channel},HT,OFF|C{channel}:TRIG_SLOPE POS|C{channel}:TRLV {value}V",
                     setup->traces[0].channel, setup->trigger_v);
     return g_string_free(commands, FALSE);
 }
@@ -96,8 +97,8 @@ static bool poll_captured(Instrument *scope, bool *captured, GError **error)
 
 static bool accept_mode(const char *reply, void *stopped)
 {
-    *(bool *)stopped = g_str_equal(reply, "STOP");
-    return *(bool *)stopped || g_str_equal(reply, "SINGLE");
+    *(bool *)stopped = reply_is(reply, "STOP");
+    return *(bool *)stopped || reply_is(reply, "SINGle");
 }
 
 /* A scope that has stopped by itself holds a shot, even if the reply that said so went astray. */
@@ -129,9 +130,10 @@ const InstrumentModel MODEL_WAVESURFER424 = {
     .name = "WaveSurfer424",
     .kind = INSTRUMENT_SCOPE,
     .driver = &DRIVER_PASSIVE,
-    .identity = "WS424|WaveSurfer 424",
     .serial = {9600, 8, 'N', 1, SERIAL_FLOW_NONE},
     .greeting = "CHDR OFF|CFMT DEF9,BYTE,BIN|CORD LO|WFSU SP,0,NP,0,FP,0,SN,0",
+    .preset = "SEQ OFF|BWL C{channel},OFF|C{channel}:TRCP DC|VBS 'app.Acquisition.C{channel}.Invert=False'|"
+              "VBS 'app.Acquisition.C{channel}.AverageSweeps=1'",
     .errors = {ERRORS_CODE, "CMR?", NULL},
-    .scope = {arm, poll_captured, stop, fetch},
+    .scope = {arm, poll_captured, stop, fetch, "FRTR"},
 };

@@ -35,25 +35,19 @@ static char *settings_for(const ScopeSetup *setup)
     return g_string_free(commands, FALSE);
 }
 
-/* The state's first three letters, which are all that a terse reply has. */
-static bool accept_trigger_state(const char *reply, void *result)
+static bool accept_trigger_state(const char *reply, void *ready)
 {
-    static const char *const STATES[] = {"ARM", "AUT", "REA", "SAV", "TRI", NULL};
-
-    g_strlcpy(result, reply, sizeof "REA");
-    return g_strv_contains(STATES, result);
+    *(bool *)ready = reply_is(reply, "REAdy");
+    return *(bool *)ready || reply_is(reply, "ARMed") || reply_is(reply, "AUTo") || reply_is(reply, "SAVe") ||
+           reply_is(reply, "TRIgger");
 }
 
 static bool poll_ready(Instrument *scope, bool *ready, GError **error)
 {
-    char state[sizeof "REA"] = "";
     Exchange exchange = {
-        .query = "TRIGGER:STATE?", .accept = accept_trigger_state, .result = state, .expected = "a state"};
+        .query = "TRIGGER:STATE?", .accept = accept_trigger_state, .result = ready, .expected = "a state"};
 
-    if (!conversation_exchange(scope, &exchange, error))
-        return false;
-    *ready = g_str_equal(state, "REA");
-    return true;
+    return conversation_exchange(scope, &exchange, error);
 }
 
 static bool poll_captured(Instrument *scope, bool *captured, GError **error)
@@ -108,7 +102,7 @@ static bool accept_preamble(const char *reply, void *result)
             return false;
         g_string_append_printf(preamble, "%s %s;", PREAMBLE_KEYS[i], values[i]);
     }
-    return g_str_has_suffix(reply, "RI;MSB");
+    return reply_is(values[PREAMBLE_NUMBERS], "RI") && reply_is(values[PREAMBLE_NUMBERS + 1], "MSB");
 }
 
 static Waveform *fetch(Instrument *scope, unsigned channel, GError **error)
@@ -142,9 +136,10 @@ const InstrumentModel MODEL_DPO3054 = {
     .name = "DPO3054",
     .kind = INSTRUMENT_SCOPE,
     .driver = &DRIVER_PASSIVE,
-    .identity = "DPO3054",
     .serial = {9600, 8, 'N', 1, SERIAL_FLOW_NONE},
-    .greeting = "HEADER 0|VERBOSE 0|ACQUIRE:MODE SAMPLE",
+    .greeting = "HEADER 0|VERBOSE 0",
+    .preset = "CH{channel}:INVERT OFF|CH{channel}:TERMINATION MEG|CH{channel}:BANDWIDTH FULL|CH{channel}:DESKEW 0|"
+              "ACQUIRE:MODE SAMPLE|TRIGGER:A:EDGE:COUPLING DC|TRIGGER:B:STATE OFF",
     .errors = {ERRORS_REGISTER, "*ESR?", "EVMSG?"},
-    .scope = {arm, poll_captured, stop, fetch},
+    .scope = {arm, poll_captured, stop, fetch, "TRIGGER FORCE"},
 };

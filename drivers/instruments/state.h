@@ -1,6 +1,7 @@
 /* What is known of an instrument. Private to this folder. */
 #pragma once
 
+#include "drivers/instruments/exercise.h"
 #include "drivers/instruments/meter.h"
 #include "drivers/instruments/model.h"
 
@@ -49,17 +50,21 @@ typedef struct {
     const MeterAperture *meter_aperture;
     bool meter_autozero;
     unsigned meter_samples;
+    bool meter_free_form; /* its readings have been found to have another form than its model's */
 
     unsigned selected_channel; /* may be closed; 0 for none */
     bool selection_confirmed;
     char cards[INSTRUMENT_MAX_SLOTS][INSTRUMENT_CARD_BYTES]; /* by name */
+    bool three_digits;                                       /* in a relay's number */
     Known relays[INSTRUMENT_MAX_RELAYS];
 
     char scope_settings[1024];
 } Memory;
 
 struct Instrument {
-    const InstrumentModel *model;
+    InstrumentModel *model;
+    const Examiner *examiner; /* usually NULL */
+    unsigned refusals;        /* of commands, which an examiner lets pass */
     Port *port;
     char *role;
     unsigned channels[INSTRUMENT_MAX_CHANNELS];

@@ -85,7 +85,7 @@ static bool protect_channel(Instrument *supply, unsigned index, double protect_v
     Known *volts = &supply->memory.volts[index];
 
     /* A setting left above the new level would be refused, or would trip it. */
-    if (!volts->known || volts->value > protect_v) {
+    if (!volts->known || volts->value * fmax(table->protect_ratio, 1) > protect_v) {
         volts->known = false;
         if (!output_set(supply, channel, &table->volts, 0, error))
             return false;
@@ -97,7 +97,8 @@ static bool protect_channel(Instrument *supply, unsigned index, double protect_v
             ? !check_knob(supply, channel, protect_v, error)
             : !output_set(supply, channel, &table->protect_v, fmin(protect_v, output->max_protect_v), error))
         return false;
-    return output_set(supply, channel, &table->protect_a, fmin(protect_a, output->max_protect_a), error) &&
+    return output_set(supply, channel, &table->protect_a,
+                      fmin(protect_a + 2 * table->accuracy_a, output->max_protect_a), error) &&
            output_command(supply, channel, table->prepare, 0, error);
 }
 
@@ -107,6 +108,7 @@ bool supply_protect(Instrument *supply, double protect_v, double protect_a, GErr
 
     if (!ratings_in_use(supply, &ratings, error))
         return false;
+    supply->memory.protect_v = known(protect_v / supply->channel_count);
     for (unsigned i = 0; i < supply->channel_count; i++) {
         if (!protect_channel(supply, i, protect_v / supply->channel_count, protect_a, error))
             return false;
@@ -120,10 +122,36 @@ static bool set_limit(Instrument *supply, double limit_a, GError **error)
         return true;
     supply->memory.amps.known = false;
     for (unsigned i = 0; i < supply->channel_count; i++) {
-        if (!output_set(supply, supply->channels[i], &table_of(supply)->amps, limit_a, error))
+        const SupplyTable *table = table_of(supply);
+        double set_a = fmin(limit_a + table->accuracy_a, table->outputs[supply->channels[i] - 1].max_a);
+
+        if (!output_set(supply, supply->channels[i], &table->amps, set_a, error))
             return false;
     }
     supply->memory.amps = known(limit_a);
+    return true;
+}
+
+/* The over-voltage level is raised only for a unit that refuses the setting otherwise. */
+static bool set_channel_volts(Instrument *supply, unsigned channel, double volts, GError **error)
+{
+    const SupplyTable *table = table_of(supply);
+    Known level_v = supply->memory.protect_v;
+    double raised_v = fmin(table->protect_ratio * level_v.value, table->outputs[channel - 1].max_protect_v);
+    g_autoptr(GError) problem = NULL;
+
+    if (output_set(supply, channel, &table->volts, volts, &problem))
+        return true;
+    if (!level_v.known || volts > level_v.value || table->protect_ratio * volts <= level_v.value ||
+        !bms_error_is(problem, BMS_ERROR_BENCH) || supply->link_failed) {
+        g_propagate_error(error, g_steal_pointer(&problem));
+        return false;
+    }
+    if (!output_set(supply, channel, &table->protect_v, raised_v, error) ||
+        !output_set(supply, channel, &table->volts, volts, error))
+        return false;
+    wire_remark(supply, "insists on an over-voltage level of %s times its setting",
+                number_text(table->protect_ratio).text);
     return true;
 }
 
@@ -135,7 +163,7 @@ static bool set_volts(Instrument *supply, double share_v, GError **error)
         if (known_as(*volts, share_v))
             continue;
         volts->known = false;
-        if (!output_set(supply, supply->channels[i], &table_of(supply)->volts, share_v, error))
+        if (!set_channel_volts(supply, supply->channels[i], share_v, error))
             return false;
         *volts = known(share_v);
     }

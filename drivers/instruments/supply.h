@@ -19,6 +19,7 @@ bool supply_ratings(const InstrumentModel *model, const unsigned *channels, unsi
 /* With the output off: clears old trips and sets the levels at which the supply shuts down. Where the level is a
  * knob, this fails if the knob is set more than 10 % above `protect_v`. */
 bool supply_protect(Instrument *supply, double protect_v, double protect_a, GError **error);
+/* The limit is at least `limit_a`, also on a supply whose own error is larger than that. */
 bool supply_set(Instrument *supply, double volts, double limit_a, GError **error);
 /* Only sends the voltage, for a caller who watches it change. supply_set() must follow. */
 bool supply_send_ahead(Instrument *supply, double volts, GError **error);

@@ -6,11 +6,12 @@ const InstrumentModel MODEL_62050P = {
     .name = "62050P",
     .kind = INSTRUMENT_SUPPLY,
     .driver = &DRIVER_OUTPUT,
-    .identity = "62050P",
     .serial = {115200, 8, 'N', 1, SERIAL_FLOW_NONE},
     .remote = "CONF:REM ON",
     .local = "CONF:REM OFF",
     .errors = {ERRORS_QUEUE, "SYST:ERR?", NULL},
+    .preset = "SOUR:VOLT:LIM:HIGH {max_v}|SOUR:CURR:LIM:HIGH {max_a}|SOUR:POW:PROT:HIGH {max_w}|"
+              "SOUR:VOLT:LIM:LOW 0|SOUR:CURR:LIM:LOW 0|CONF:FOLD DISABLE",
     .output.on = "CONF:OUTP ON",
     .output.off = "CONF:OUTP OFF",
     .output.state_query = "CONF:OUTP?",
@@ -22,6 +23,8 @@ const InstrumentModel MODEL_62050P = {
             .outputs = {{.max_v = 100, .max_a = 100, .max_w = 5000, .max_protect_v = 110, .max_protect_a = 105}},
             .output_count = 1,
             .accuracy_v = 0.1,
+            .accuracy_a = 0.3,
+            .protect_ratio = 1.1,
             .rise_s = 0.1,
             .fall_s = 0.5,
             .volts = {"SOUR:VOLT {value}", "SOUR:VOLT?", 0.03},
@@ -40,12 +43,12 @@ const InstrumentModel MODEL_DP832 = {
     .name = "DP832",
     .kind = INSTRUMENT_SUPPLY,
     .driver = &DRIVER_OUTPUT,
-    .identity = "DP832",
     .serial = {9600, 8, 'N', 1, SERIAL_FLOW_NONE},
     .serial_line_end = "\r\n",
     .remote = "SYST:REMOTE",
     .local = "SYST:LOCAL",
     .errors = {ERRORS_QUEUE, "SYST:ERR?", NULL},
+    .preset = ":TIMER OFF|:DELAY OFF|:OUTP:TRAC CH1,OFF",
     .output.select = ":INST:NSEL {channel}",
     .output.on = ":OUTP ON",
     .output.off = ":OUTP OFF",
@@ -74,7 +77,7 @@ const InstrumentModel MODEL_DP832 = {
     .outputs = {{.max_v = 61.425, .max_a = 51.1875, .max_w = 1000}}, .output_count = 1, .accuracy_v = 0.062,           \
     .rise_s = 0.3, .fall_s = 2
 
-static const InstrumentModel MODEL_6032A_IN_ARPS = {
+static InstrumentModel MODEL_6032A_IN_ARPS = {
     .identity_query = "ID?",
     .errors = {ERRORS_CODE, "ERR?", NULL},
     .reply_headers = true,
@@ -98,7 +101,7 @@ const InstrumentModel MODEL_6032A = {
     .name = "6032A",
     .kind = INSTRUMENT_SUPPLY,
     .driver = &DRIVER_OUTPUT,
-    .identity = "6032A|603xA",
+    .identity = "603xA",
     .serial = {115200, 8, 'N', 1, SERIAL_FLOW_NONE},
     .errors = {ERRORS_QUEUE, "SYST:ERR?", NULL},
     .other_language = &MODEL_6032A_IN_ARPS,

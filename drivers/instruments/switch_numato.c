@@ -90,15 +90,42 @@ static bool has_channel(unsigned channel)
     return channel < RELAYS;
 }
 
-static bool set_relay(Instrument *board, unsigned channel, bool energised, GError **error)
+static bool command_relay(Instrument *board, unsigned channel, bool energised, GError **error)
 {
-    g_autofree char *command = g_strdup_printf("relay %s %c", energised ? "on" : "off", RELAY_NAMES[channel]);
-    g_autofree char *query = g_strdup_printf("relay read %c", RELAY_NAMES[channel]);
+    g_autofree char *number =
+        board->memory.three_digits ? g_strdup_printf("%03u", channel) : g_strdup_printf("%c", RELAY_NAMES[channel]);
+    g_autofree char *command = g_strdup_printf("relay %s %s", energised ? "on" : "off", number);
+    g_autofree char *query = g_strdup_printf("relay read %s", number);
     Reply reply;
 
+    return ask(board, command, query, energised ? "^on$" : "^off$", &reply, error);
+}
+
+/* Found by asking alone: to a board that takes one character, "relay on 011" could be relay 0. */
+static bool needs_three_digits(Instrument *board)
+{
+    Reply reply;
+
+    return !board->memory.three_digits && !board->link_failed &&
+           attempt(board, "ver", "relay read 0", "^(?!on$|off$)", &reply, NULL) &&
+           attempt(board, "ver", "relay read 000", "^(on|off)$", &reply, NULL);
+}
+
+static bool set_relay(Instrument *board, unsigned channel, bool energised, GError **error)
+{
+    g_autoptr(GError) problem = NULL;
+
     board->memory.relays[channel].known = false;
-    if (!ask(board, command, query, energised ? "^on$" : "^off$", &reply, error))
-        return false;
+    if (!command_relay(board, channel, energised, &problem)) {
+        if (!bms_error_is(problem, BMS_ERROR_BENCH) || !needs_three_digits(board)) {
+            g_propagate_error(error, g_steal_pointer(&problem));
+            return false;
+        }
+        board->memory.three_digits = true;
+        wire_remark(board, "takes a relay's number in three digits");
+        if (!command_relay(board, channel, energised, error))
+            return false;
+    }
     board->memory.relays[channel] = known(energised);
     return wire_sleep(board, SETTLE_S, error);
 }

@@ -56,22 +56,29 @@ static bool read_number(const char *preamble, const char *key, size_t short_leng
            bms_fail(error, BMS_ERROR_BENCH, "the waveform's preamble has no number for %s", key);
 }
 
+static bool is(const char *value, const char *keyword)
+{
+    return value != NULL && reply_is(value, keyword);
+}
+
 static bool read_format(const char *preamble, size_t size, Samples *samples, GError **error)
 {
     g_autofree char *encoding = find_value(preamble, "BN_FMT", 4);
     g_autofree char *order = find_value(preamble, "BYT_OR", 5);
     g_autofree char *point_format = find_value(preamble, "PT_FMT", 4);
+    g_autofree char *notation = find_value(preamble, "ENCDG", 3);
     double width = 0;
     double points = 0;
 
     if (!read_number(preamble, "BYT_NR", 5, &width, error) || !read_number(preamble, "NR_PT", 4, &points, error))
         return false;
-    samples->big_endian = g_strcmp0(order, "MSB") == 0;
-    if (g_strcmp0(encoding, "RI") != 0 || (width != 1 && width != 2) ||
-        (!samples->big_endian && g_strcmp0(order, "LSB") != 0))
+    samples->big_endian = is(order, "MSB");
+    if ((notation != NULL && !is(notation, "BINary")) || !is(encoding, "RI") || (width != 1 && width != 2) ||
+        (!samples->big_endian && !is(order, "LSB")))
         return bms_fail(error, BMS_ERROR_BENCH, "the waveform is not in signed binary samples of 1 or 2 bytes");
-    if (g_strcmp0(point_format, "ENV") == 0)
-        return bms_fail(error, BMS_ERROR_BENCH, "the waveform is an envelope; set the scope to sample mode");
+    if (point_format != NULL && !is(point_format, "Y"))
+        return bms_fail(error, BMS_ERROR_BENCH, "the waveform is %s; set the scope to sample mode",
+                        is(point_format, "ENVelope") ? "an envelope" : "not of plain samples");
     samples->width = (unsigned)width;
     samples->count = size / samples->width;
     if (size % samples->width != 0 || points != (double)samples->count)

@@ -22,6 +22,24 @@ void wire_name_error(const Instrument *instrument, GError **error)
     g_prefix_error(error, "%s (%s on %s): ", instrument->role, instrument->model->name, instrument->port->name);
 }
 
+void wire_remark(const Instrument *instrument, const char *format, ...)
+{
+    va_list arguments;
+
+    if (instrument->examiner == NULL)
+        return;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    instrument->examiner->note(instrument->examiner->context, NOTE_QUIRK, instrument->role, text);
+}
+
+static void transcribe(const Instrument *instrument, bool sent, const char *bytes, size_t count)
+{
+    if (instrument->examiner != NULL && count > 0)
+        instrument->examiner->transcribe(instrument->examiner->context, instrument->role, sent, bytes, count);
+}
+
 static bool note_link(Instrument *instrument, bool worked, GError **error)
 {
     instrument->link_failed = !worked;
@@ -82,6 +100,7 @@ bool wire_write(Instrument *instrument, const char *bytes, GError **error)
     /* On a serial line a write returns before its bytes have gone. */
     double bits = wire_is_serial(instrument) ? (double)strlen(bytes) * MOST_BITS_PER_BYTE : 0;
 
+    transcribe(instrument, true, bytes, strlen(bytes));
     instrument->memory.line_sent_s = now_s + bits / instrument->model->serial.baud;
     return note_link(instrument, port_write(instrument->port, bytes, strlen(bytes), deadline_s, error), error);
 }
@@ -119,8 +138,10 @@ static bool fill_inbox(Instrument *instrument, double deadline_s, size_t *count,
     char bytes[16384];
     bool worked = port_read(instrument->port, bytes, sizeof bytes, count, fmin(deadline_s, instrument->limit_s), error);
 
-    if (worked)
+    if (worked) {
         g_string_append_len(instrument->inbox, bytes, (gssize)*count);
+        transcribe(instrument, false, bytes, *count);
+    }
     return note_link(instrument, worked, error);
 }
 

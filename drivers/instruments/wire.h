@@ -18,6 +18,9 @@
 /* Puts "ROLE (MODEL on PORT): " before the message. */
 void wire_name_error(const Instrument *instrument, GError **error);
 
+/* Tells an examiner, if there is one, of something unusual that the driver copes with. */
+void wire_remark(const Instrument *instrument, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
 /* A wait for one reply. On a slow line it outlasts its deadline for as long as the expected bytes keep coming. */
 typedef struct {
     const char *query; /* for messages */

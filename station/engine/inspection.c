@@ -2,7 +2,9 @@
 
 #include "fixtures/contacts.h"
 #include "fixtures/current_loop.h"
+#include "fixtures/slowness.h"
 #include "station/engine/connection.h"
+#include "station/engine/exercise.h"
 #include "station/engine/flashing_needs.h"
 #include "station/engine/plan_gaps.h"
 
@@ -56,6 +58,10 @@ static void inspect_instruments(Fixture *fixture, const Equipment *equipment, GA
             inspection_add(findings, "Instruments", FINDING_BENCH_FAULT, role_name(role), problem->message);
         else if (fixture_identity(fixture, role) != NULL)
             inspection_add(findings, "Instruments", FINDING_GOOD, role_name(role), fixture_identity(fixture, role));
+
+        g_autofree char *slowness = slowness_describe(fixture, role);
+        if (slowness != NULL)
+            inspection_add(findings, "Instruments", FINDING_WARNING, role_name(role), slowness);
     }
     fixture_release_panels(fixture);
 }
@@ -154,7 +160,8 @@ static void inspect_ratios(const PlannedStep *step, GArray *findings)
     }
 }
 
-GArray *inspection_run(const Setup *setup, const Options *options, ClockControl *control, GError **error)
+static GArray *inspect(const Setup *setup, const Options *options, ClockControl *control, GString *transcript,
+                       GError **error)
 {
     g_autoptr(GError) problem = NULL;
     g_autoptr(Connection) connection = connection_new(setup, options, options->seed, control, &problem);
@@ -167,7 +174,9 @@ GArray *inspection_run(const Setup *setup, const Options *options, ClockControl 
     GArray *findings = g_array_new(FALSE, FALSE, sizeof(Finding));
     g_array_set_clear_func(findings, clear_finding);
     inspect_files(setup, findings);
-    if (connection != NULL)
+    if (connection != NULL && transcript != NULL)
+        exercise_inspect(connection, control, findings, transcript);
+    else if (connection != NULL)
         inspect_instruments(connection->fixture, setup->equipment, findings);
     else
         inspection_add(findings, "Instruments", FINDING_FILE_INCOMPLETE, "addresses", problem->message);
@@ -181,6 +190,17 @@ GArray *inspection_run(const Setup *setup, const Options *options, ClockControl 
     for (unsigned i = 0; i < setup->plan->count; i++)
         inspect_ratios(&setup->plan->steps[i], findings);
     return findings;
+}
+
+GArray *inspection_run(const Setup *setup, const Options *options, ClockControl *control, GError **error)
+{
+    return inspect(setup, options, control, NULL, error);
+}
+
+GArray *inspection_exercise(const Setup *setup, const Options *options, ClockControl *control, GString *transcript,
+                            GError **error)
+{
+    return inspect(setup, options, control, transcript, error);
 }
 
 FindingLevel inspection_worst(const GArray *findings)

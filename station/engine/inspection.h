@@ -26,6 +26,9 @@ typedef struct {
 /* Identifies each instrument, and changes no output. Without a board in the setup, it covers the bench alone. Returns
  * Findings, topic by topic; NULL only for a bad option of a virtual bench. The caller frees. */
 GArray *inspection_run(const Setup *setup, const Options *options, ClockControl *control, GError **error);
+/* The same, but it exercises the instruments (exercise.h), which does switch outputs. */
+GArray *inspection_exercise(const Setup *setup, const Options *options, ClockControl *control, GString *transcript,
+                            GError **error);
 
 void inspection_add(GArray *findings, const char *topic, FindingLevel level, const char *subject, const char *text);
 FindingLevel inspection_worst(const GArray *findings);

@@ -342,7 +342,7 @@ static bool run(Step *step, GError **error)
     step_record(step, threshold.level, "%s", name);
     /* Starting the AFE programs the product's settings, and fails unless they read back. */
     if (!time_trip(&trial, threshold.level, error) || !board_command_fets(step->fixture, false, false, error) ||
-        !afe->start(step->fixture, error))
+        !board_start_afe(step->fixture, error))
         return false;
     if (trial.choice.reduced)
         step_record_flag(step, true, "%s.setting", trial.kind->name);

@@ -341,8 +341,9 @@ static void every_model_refuses_every_other(void **state)
                 *other, instrument_model_new_builtin(
                             g_str_equal(*name, "6032A ARPS") || g_str_equal(*name, "DL3021") ? "6032A" : *name));
             bool same = g_str_has_prefix(*other, instrument_model_name(rig->model));
+            bool related = strstr(*name, "970A") != NULL && strstr(*other, "970A") != NULL;
 
-            assert_int_equal(instrument_start(rig->instrument, &rig->error), same);
+            assert_int_equal(instrument_start(rig->instrument, &rig->error), same || related);
         }
     }
 }

@@ -29,14 +29,14 @@ static void a_34401a_is_cleared_and_put_in_remote_on_a_serial_line_only(void **s
 
     rig_ok(rig, instrument_start(rig->instrument, &rig->error));
     instrument_release(rig->instrument);
-    assert_sent(rig, "\x03\nSYST:REM\n*IDN?\nSYST:ERR?\nSYST:LOC\n");
+    assert_sent(rig, "\x03\nSYST:REM\n*IDN?\nSYST:ERR?\nCALC:STAT OFF\nSYST:ERR?\nSYST:LOC\n");
     assert_string_equal(instrument_identity(rig->instrument), "HEWLETT-PACKARD,34401A,0,11-5-2");
     assert_int_equal(instrument_model_serial(rig->model)->stop_bits, 2);
 
     rig->fake->port.link = PORT_LINK_GPIB;
     rig_ok(rig, instrument_start(rig->instrument, &rig->error));
     instrument_release(rig->instrument);
-    assert_sent(rig, "*IDN?\nSYST:ERR?\n");
+    assert_sent(rig, "*IDN?\nSYST:ERR?\nCALC:STAT OFF\nSYST:ERR?\n");
 }
 
 static void only_what_differs_is_configured_and_a_reading_is_one_query(void **state)
@@ -112,10 +112,23 @@ static void a_reading_that_lacks_any_of_its_bytes_is_not_a_value(void **state)
             g_autoptr(GString) reply = g_string_erase(g_string_new(WHOLE), start, to_end ? -1 : 1);
             double volts = 0;
 
+            fake_port_answer(rig->fake, "VOLT:DC:RANG?", "+1.00000000E+01");
             fake_port_answer(rig->fake, "READ?", reply->str);
             assert_false(meter_read(rig->instrument, &volts, 1, &rig->error));
         }
     }
+}
+
+static void a_meter_that_writes_every_number_shorter_is_believed(void **state)
+{
+    (void)state;
+    g_autoptr(Rig) rig = configured("34401A");
+    double volts = 0;
+
+    fake_port_answer(rig->fake, "VOLT:DC:RANG?", "1.0000E+01");
+    fake_port_answer(rig->fake, "READ?", "3.3467E+00");
+    rig_ok(rig, meter_read(rig->instrument, &volts, 1, &rig->error));
+    assert_near(volts, 3.3467, 0);
 }
 
 static void a_reading_beyond_the_range_or_one_too_many_is_refused(void **state)
@@ -249,6 +262,7 @@ int main(void)
         cmocka_unit_test(a_burst_slower_than_the_time_out_is_read_whole),
         cmocka_unit_test(an_overload_is_never_a_value),
         cmocka_unit_test(a_reading_that_lacks_any_of_its_bytes_is_not_a_value),
+        cmocka_unit_test(a_meter_that_writes_every_number_shorter_is_believed),
         cmocka_unit_test(a_reading_beyond_the_range_or_one_too_many_is_refused),
         cmocka_unit_test(late_reply_is_not_taken_for_the_next_reading),
         cmocka_unit_test(a_late_identity_does_not_end_a_later_resynchronisation),

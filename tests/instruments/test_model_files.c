@@ -28,10 +28,10 @@ static void names_ignore_case_spaces_and_hyphens(void **state)
 
     assert_non_null(model);
     assert_string_equal(instrument_model_name(model), "WaveSurfer424");
-    assert_null(instrument_model_new_builtin("34461A"));
+    assert_null(instrument_model_new_builtin("34410A"));
 }
 
-static void the_manual_has_a_row_for_every_model(void **state)
+static void the_manual_names_every_model(void **state)
 {
     (void)state;
     g_autofree char *manual = testing_read(MANUAL);
@@ -41,7 +41,7 @@ static void the_manual_has_a_row_for_every_model(void **state)
 
         assert_non_null(names[0]);
         for (char **name = names; *name != NULL; name++) {
-            g_autofree char *row = g_strdup_printf("\n| `%s` |", *name);
+            g_autofree char *row = g_strdup_printf("`%s`", *name);
 
             assert_contains(manual, row);
         }
@@ -127,7 +127,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(names_ignore_case_spaces_and_hyphens),
-        cmocka_unit_test(the_manual_has_a_row_for_every_model),
+        cmocka_unit_test(the_manual_names_every_model),
         cmocka_unit_test(the_dl3021_file_sets_its_range_before_its_level),
         cmocka_unit_test(the_example_supply_works_and_its_commands_are_no_printf_formats),
         cmocka_unit_test(the_example_meter_reads_and_has_the_published_accuracy),

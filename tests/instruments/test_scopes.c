@@ -103,7 +103,7 @@ static void a_lecroy_is_armed_once_whichever_reply_is_lost(void **state)
         rig_plan(rig, lost, MISHAP_LOST);
         rig_ok(rig, scope_arm(rig->instrument, &RIG_SHOT, &rig->error));
         assert_contains(rig->fake->sent->str, "C2:ATTN 10\nC2:VDIV 2\nC2:OFFSET -6\n");
-        assert_contains(rig->fake->sent->str, "TIME_DIV 0.0001\nTRDL -0.000395\nTRSE EDGE,SR,C1\n");
+        assert_contains(rig->fake->sent->str, "TIME_DIV 0.0001\nTRDL -0.000395\nTRSE EDGE,SR,C1,HT,OFF\n");
         assert_int_equal(count_sent(rig, "TRMD SINGLE"), 1);
         assert_string_equal(instrument_identity(rig->instrument), "LECROY,WS424,LCRY0301J12345,4.9.0");
     }

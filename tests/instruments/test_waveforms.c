@@ -91,12 +91,16 @@ static void tektronix_words_are_scaled_by_key_and_quoted_text_is_passed_over(voi
 
 static void an_envelope_is_refused(void **state)
 {
-    (void)state;
-    GError *error = NULL;
+    static const char *const FORMS[] = {"PT_F ENV", "PT_FMT ENVELOPE", ":WFMOUTPRE:PT_FMT ENV", "pt_fmt Envelope"};
 
-    assert_null(
-        waveform_decode_tektronix("BYT_N 1;NR_P 2;BN_F RI;BYT_O MSB;PT_F ENV;", (const uint8_t *)"ab", 2, &error));
-    assert_error(error, BMS_ERROR_BENCH, "envelope");
+    (void)state;
+    for (size_t i = 0; i < G_N_ELEMENTS(FORMS); i++) {
+        g_autofree char *preamble = g_strconcat("BYT_N 1;NR_P 2;ENCDG BINARY;BN_F ri;BYT_O msb;", FORMS[i], NULL);
+        GError *error = NULL;
+
+        assert_null(waveform_decode_tektronix(preamble, (const uint8_t *)"ab", 2, &error));
+        assert_error(error, BMS_ERROR_BENCH, "envelope");
+    }
 }
 
 static void a_lecroy_descriptor_is_read_in_either_byte_order(void **state)

@@ -46,9 +46,12 @@ static bool await_terminals(Step *step, bool live, double deadline_s, double *se
 /* No programmer reaches the MCU of a bench that another process serves, so its test-mode build runs the application. */
 static bool start(Step *step, GError **error)
 {
-    if (step->equipment->bench->simulated)
-        return bring_up_at_rest(step, error) &&
-               firmware_begin_application(board_firmware(step->fixture), LONGEST_HOSTED_S, error);
+    if (step->equipment->bench->simulated) {
+        if (!bring_up_at_rest(step, error))
+            return false;
+        board_cede_afe(step->fixture);
+        return firmware_begin_application(board_firmware(step->fixture), LONGEST_HOSTED_S, error);
+    }
     return fixture_switch_board_off(step->fixture, error) && clock_sleep(step->clock, POWER_OFF_S, error) &&
            bring_up_cells(step, error) && board_press_wake(step->fixture, error);
 }
