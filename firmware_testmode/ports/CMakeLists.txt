@@ -67,7 +67,7 @@ endfunction()
 
 add_custom_target(board-headers)
 add_custom_target(images ALL)
-file(GLOB board_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/fixtures/boards/*.ini)
+file(GLOB board_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/fixtures/boards/*.ini ${firmware}/boards/*.ini)
 foreach(board_file ${board_files})
   bms_board_images(${board_file})
 endforeach()

@@ -68,9 +68,12 @@ class Variants(StationTest):
                 self.assertRegex(outcome.text, r"my-tida-010074.ini, line \d+")
         self.assertEqual(list(self.scratch.glob("*.hex")), [])
 
-    def test_a_released_board_file_is_told_what_it_lacks(self):
-        outcome = self.station("images", "--board", SOURCE / "tests/support/release-0.1.0/tida-00449.ini", "--out", ".")
-        self.assert_refused(outcome, "needs the section [pins]")
+    def test_a_released_board_file_still_has_images_and_is_told_what_new_ones_need(self):
+        board = SOURCE / "tests/support/release-0.1.0/tida-00449.ini"
+        outcome = self.flash_application(board)
+        self.assert_status(outcome, 0)
+        self.assertIn("tida-00449-0.1.0-application.hex", outcome.text)
+        self.assert_refused(self.station("images", "--board", board, "--out", "."), "needs the section [pins]")
 
     def test_a_missing_compiler_is_named(self):
         (self.scratch / "python3").symlink_to("/usr/bin/python3")

@@ -29,19 +29,41 @@ static bool read_stamp(const BoardFile *board, const char *path, int32_t values[
     return stamp != NULL;
 }
 
+static char *shipped_path(const BoardFile *board, const char *release, FlashingImage image)
+{
+    g_autofree char *relative = g_strdup_printf("share/bms-station/firmware/%s%s-%s.hex", board->firmware.board,
+                                                release, flashing_image_name(image));
+
+    return data_install_path(relative);
+}
+
+/* A shipped board whose settings have changed keeps images with its former ones, for users' copies of its file. */
+static char *choose_shipped(const BoardFile *board, FlashingImage image)
+{
+    g_autofree char *former = shipped_path(board, "-0.1.0", image);
+    int32_t values[SETTINGS_COUNT];
+
+    if (read_stamp(board, former, values)) {
+        g_autofree char *difference = board_firmware_difference(board, values);
+
+        if (difference == NULL)
+            return g_steal_pointer(&former);
+    }
+    return shipped_path(board, "", image);
+}
+
 char *flashing_image_path(const BoardFile *board, FlashingImage image)
 {
     g_autofree char *section = g_strconcat("step.flash_", flashing_image_name(image), NULL);
     g_autofree char *folder = g_path_get_dirname(ini_path(board->ini));
     g_autofree char *name = g_strdup_printf("%s-%s.hex", board->firmware.board, flashing_image_name(image));
     g_autofree char *beside = g_build_filename(folder, name, NULL);
-    g_autofree char *shipped = g_strconcat("share/bms-station/firmware/", name, NULL);
     const char *own = ini_text(board->ini, section, "image", "");
     int32_t values[SETTINGS_COUNT];
 
     if (own[0] != '\0')
         return g_path_is_absolute(own) ? g_strdup(own) : g_build_filename(folder, own, NULL);
-    return read_stamp(board, beside, values) ? g_steal_pointer(&beside) : data_install_path(shipped);
+    return read_stamp(board, beside, values) ? g_steal_pointer(&beside) : choose_shipped(board, image);
 }
 
 bool flashing_check_mcu(const BoardFile *board, GError **error)
