@@ -70,7 +70,7 @@ class SlowLinks(StationTest):
 
     def test_the_mcu_is_never_hurried_into_holding_the_clock(self):
         """Even seeds have an adapter that misreads a stretched bit; without the wire to AD7 none waits at all."""
-        unwired = self.edited("fixtures/benches/line.ini", ("model = FT232H", "model = FT2232H\nclock_stretching = no"))
+        unwired = self.edited("fixtures/benches/line.ini", ("model = FT232H", "model = FT232H\nclock_stretching = no"))
         for bench in ("line", unwired):
             outcome = self.run_virtual("--bench", bench, "--only", "standby,ship", "--allow-partial", "--count", 2)
             self.assert_status(outcome, 0)
