@@ -103,7 +103,8 @@ class Commands(MonitorTest):
 
     def test_bad_usage_is_refused_before_anything_is_touched(self):
         uart = ("--virtual", "--uart")
-        no_bq769x0 = self.edited("fixtures/boards/bq76925-6s.ini", ("[firmware]", "[firmware]\nstatus_frames = yes"))
+        no_bq769x0 = self.edited("fixtures/boards/bq76925-6s.ini", ("[firmware]", "[firmware]\nstatus_frames = yes"),
+                                 ("bias = P1.1\n", ""))
         for options, words in (
             ((*uart, *MANUAL[:6]), "also give --protect2 --protect3 --ov-trip --uv-trip"),
             ((*uart, *MANUAL, "--cellbal1", "0x06"), "cells 2 and 3 are neighbours"),
