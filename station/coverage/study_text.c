@@ -183,7 +183,7 @@ static void add_defect_problems(TextTable *table, const Study *study, const Stud
 
     if (outcome.bench_error)
         add_board(table, "bench error", shown, shown->step, shown->note);
-    else if (shown != NULL && shown->harm.mode != NULL && !outcome.detected)
+    else if (shown->harm.mode != NULL && !outcome.detected)
         add_board(table, "escape, harmful", shown, shown->harm.mode->name, outcome_reason(&outcome));
     else if (outcome.breaks_spec && !outcome.detected)
         add_board(table, outcome.defeats_protection ? "escape, unprotected" : "escape", shown, shown->breach.broken,
