@@ -181,6 +181,8 @@ static void add_defect_problems(TextTable *table, const Study *study, const Stud
     Outcome outcome = outcome_of(study, defect);
     const Trial *shown = outcome.shown;
 
+    if (shown == NULL)
+        return;
     if (outcome.bench_error)
         add_board(table, "bench error", shown, shown->step, shown->note);
     else if (shown->harm.mode != NULL && !outcome.detected)
