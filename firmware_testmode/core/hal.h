@@ -67,8 +67,8 @@ uint32_t hal_analog_sum(Hal *hal, HalAnalog input, uint8_t samples);
 /* The LMT01's pulses since HAL_OUTPUT_LMT01 was last switched on. Asked while it is still on. */
 uint16_t hal_pulse_count(Hal *hal);
 
-/* As bus master, at 100 kHz at most: writes, then reads after a repeated start. Either count may be 0. False on a
- * NACK or a stuck bus. The MCU is a target again afterwards. */
+/* As bus master, at 100 kHz at most: writes, then reads after a stop and a start, or a repeated start. Either count
+ * may be 0. False on a NACK or a stuck bus. The MCU is a target again afterwards. */
 bool hal_i2c_transfer(Hal *hal, uint8_t address, const uint8_t *out, uint8_t out_count, uint8_t *in, uint8_t in_count);
 
 /* Drives the RS-485 direction as needed. */

@@ -50,10 +50,11 @@ CPU_INLINE void cpu_clear_8(uint16_t address, uint8_t bits)
 #define cpu_status_set(bits) __asm__ volatile("nop\n bis %0, r2\n nop" : : "i"(bits) : "memory")
 #define cpu_status_clear(bits) __asm__ volatile("bic %0, r2\n nop" : : "i"(bits) : "memory")
 
-/* Eight cycles for each count, which must not be 0: a microsecond at both MCUs' 8 MHz. */
+/* Eight cycles for each count, which must not be 0: a microsecond at both MCUs' 8 MHz. The 1 is in a register because
+ * mspdebug's simulator counts two cycles too many for the constant. */
 CPU_INLINE void cpu_spin(uint16_t count)
 {
-    __asm__ volatile("1: nop\n nop\n nop\n nop\n nop\n dec %0\n jne 1b" : "+r"(count));
+    __asm__ volatile("1: nop\n nop\n nop\n nop\n nop\n sub %1, %0\n jne 1b" : "+&r"(count) : "r"(1U));
 }
 
 #else

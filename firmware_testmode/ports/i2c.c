@@ -116,6 +116,14 @@ static bool receive(uint8_t *bytes, uint8_t count)
     return true;
 }
 
+/* Inline, since this is the deepest that the stack gets. */
+__attribute__((always_inline)) static inline bool stop(bool asked_for)
+{
+    if (!asked_for)
+        cpu_set_8(I2C_CONTROL, SEND_STOP);
+    return port_await(I2C_CONTROL, SEND_STOP, 0) && !refused();
+}
+
 /* A target that was sending when the MCU reset holds SDA until it has been clocked to the end of its byte. */
 static void free_bus(void)
 {
@@ -142,10 +150,16 @@ bool hal_i2c_transfer(Hal *hal, uint8_t address, const uint8_t *out, uint8_t out
     cpu_write_16(I2C_TARGET_ADDRESS, address);
     cpu_write_8(I2C_CONTROL, FROM_SMCLK);
 
-    bool done = ((out_count == 0 && in_count > 0) || send(out, out_count)) && (in_count == 0 || receive(in, in_count));
-    if (!done || in_count == 0)
-        cpu_set_8(I2C_CONTROL, SEND_STOP);
-    done = port_await(I2C_CONTROL, SEND_STOP, 0) && done && !refused();
+    /* A stop and a start part the two: a repeated start can be too short for the AFE (erratum USCI35). */
+    bool done = true;
+    if (out_count > 0 || in_count == 0) {
+        done = send(out, out_count);
+        done = stop(false) && done;
+    }
+    if (done && in_count > 0) {
+        done = receive(in, in_count);
+        done = stop(done) && done;
+    }
     become_target();
     return done;
 }

@@ -79,6 +79,7 @@ uint8_t pins_analog_channel(HalAnalog input)
 
 bool pin_interrupt(void)
 {
+    system_wake();
     change(BOARD_ALERT_PIN, GPIO_IFG, false);
     firmware_alert(&port_firmware);
     port_hal.event = true;

@@ -20,15 +20,23 @@ void port_start(void)
     cpu_status_set(CPU_GIE);
 }
 
+/* Not inline: its registers would stay on the stack while the core works. */
+__attribute__((noinline)) static void sleep_for(uint16_t idle_ms)
+{
+    bool standby = firmware_in_standby(&port_firmware);
+    /* Waking from deep sleep takes too long for the middle of a transfer (erratum USCI30). */
+    uint16_t longest_ms = standby && port_hal.more_may_come ? PORT_LINGER_MS : PORT_LONGEST_SLEEP_MS;
+
+    system_feed_watchdog();
+    ticker_sleep(idle_ms < longest_ms ? idle_ms : longest_ms, standby && !port_hal.more_may_come);
+}
+
 void port_turn(void)
 {
     system_feed_watchdog();
+    port_hal.more_may_come = port_hal.event;
     port_hal.event = false;
-
-    uint16_t idle_ms = firmware_poll(&port_firmware);
-    system_feed_watchdog();
-    ticker_sleep(idle_ms < PORT_LONGEST_SLEEP_MS ? idle_ms : PORT_LONGEST_SLEEP_MS,
-                 firmware_in_standby(&port_firmware));
+    sleep_for(firmware_poll(&port_firmware));
 }
 
 bool port_await(uint16_t address, uint8_t bits, uint8_t value)
@@ -43,6 +51,7 @@ bool port_await(uint16_t address, uint8_t bits, uint8_t value)
 /* The G2553 spreads the flags of both units over two shared vectors, so one handler looks at all. */
 bool serial_interrupt(void)
 {
+    system_wake();
     if (BOARD_HAS_UART)
         uart_serve();
     i2c_serve();

@@ -10,6 +10,8 @@
 
 /* The watchdog allows twice this. */
 #define PORT_LONGEST_SLEEP_MS 500
+/* How long it stays out of deep sleep after an event: longer than a byte takes on the serial line. */
+#define PORT_LINGER_MS 3
 /* How often a flag is looked at before its peripheral counts as stuck: some milliseconds. */
 #define PORT_PATIENCE 2000U
 
@@ -21,6 +23,7 @@ struct Hal {
     volatile bool sleeping_deeply;
     volatile bool event; /* since the last firmware_poll() began */
     volatile bool mastering;
+    bool more_may_come; /* an event led to that poll */
 };
 
 /* Interrupts have no other way to them. */
@@ -61,6 +64,10 @@ void i2c_serve(void);
 /* The MCU's system.c */
 void system_start_clocks(void);
 void system_feed_watchdog(void);
+/* LPM3, until an interrupt. Interrupts are off before it and after it. */
+void system_sleep_deeply(void);
+/* The first thing in every interrupt that can end a deep sleep. */
+void system_wake(void);
 /* Before and after the pins are set up. */
 void system_reset_pins(void);
 void system_release_pins(void);

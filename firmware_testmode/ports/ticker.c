@@ -51,44 +51,70 @@ void ticker_start(void)
 
 bool timer_interrupt(void)
 {
-    if (port_hal.sleeping_deeply)
+    if (port_hal.sleeping_deeply) {
+        system_wake();
         return true;
+    }
     port_hal.time_ms++;
     return port_hal.sleep_left_ms > 0 && --port_hal.sleep_left_ms == 0;
 }
 
-/* Interrupts stay off until the time is right again, since the core notes when a request ends. */
+static void sleep_lightly(uint16_t duration_ms)
+{
+    /* Going to sleep turns interrupts on in the same instruction, so no event slips in after the test. */
+    cpu_status_clear(CPU_GIE);
+    if (!port_hal.event) {
+        port_hal.sleep_left_ms = duration_ms;
+        cpu_status_set(CPU_LPM0 | CPU_GIE);
+    }
+    cpu_status_set(CPU_GIE);
+}
+
+/* Returns how many periods of the slow clock it has slept. */
+static uint16_t count_deep_sleep(uint16_t periods)
+{
+    uint16_t slept = 0;
+
+    cpu_status_clear(CPU_GIE);
+    if (!port_hal.event) {
+        uint16_t begun_tick = stop();
+
+        if (cpu_read_16(TIMER_COMPARE_CONTROL) & COMPARE_FLAG)
+            port_hal.time_ms++;
+        port_hal.sleep_left_ms = 0;
+        port_hal.sleeping_deeply = true;
+        run(FROM_ACLK | MODE_CONTINUOUS, 0, periods);
+        system_sleep_deeply();
+        port_hal.sleeping_deeply = false;
+        slept = stop();
+        run_ticks(begun_tick);
+    }
+    cpu_status_set(CPU_GIE);
+    return slept;
+}
+
+/* The arithmetic has interrupts on, since a byte must not wait for it (erratum USCI30). The core notes when a request
+ * ends; the time is right again long before, as the request's first byte has ended the sleep. */
 static void sleep_deeply(uint16_t duration_ms)
 {
     uint16_t periods = (uint16_t)((uint32_t)duration_ms * port_hal.slow_clock_hz / 1000 + 1);
-    uint16_t begun_tick = stop();
+    uint32_t slept = (uint32_t)count_deep_sleep(periods) * 1000 + port_hal.slow_remainder;
+    uint16_t slept_ms = (uint16_t)(slept / port_hal.slow_clock_hz);
 
-    if (cpu_read_16(TIMER_COMPARE_CONTROL) & COMPARE_FLAG)
-        port_hal.time_ms++;
-    port_hal.sleeping_deeply = true;
-    run(FROM_ACLK | MODE_CONTINUOUS, 0, periods);
-    cpu_status_set(CPU_LPM3 | CPU_GIE);
     cpu_status_clear(CPU_GIE);
-    port_hal.sleeping_deeply = false;
-
-    uint32_t slept = (uint32_t)stop() * 1000 + port_hal.slow_remainder;
-    run_ticks(begun_tick);
-    port_hal.time_ms += slept / port_hal.slow_clock_hz;
-    port_hal.slow_remainder = (uint16_t)(slept % port_hal.slow_clock_hz);
+    port_hal.time_ms += slept_ms;
+    cpu_status_set(CPU_GIE);
+    port_hal.slow_remainder = (uint16_t)((uint16_t)slept - slept_ms * port_hal.slow_clock_hz);
 }
 
 void ticker_sleep(uint16_t duration_ms, bool deeply)
 {
-    /* Going to sleep turns interrupts on in the same instruction, so no event slips in after the test. */
-    cpu_status_clear(CPU_GIE);
-    if (!port_hal.event && duration_ms > 0) {
-        port_hal.sleep_left_ms = deeply ? 0 : duration_ms;
-        if (deeply)
-            sleep_deeply(duration_ms);
-        else
-            cpu_status_set(CPU_LPM0 | CPU_GIE);
-    }
-    cpu_status_set(CPU_GIE);
+    if (duration_ms == 0)
+        return;
+    if (deeply)
+        sleep_deeply(duration_ms);
+    else
+        sleep_lightly(duration_ms);
 }
 
 uint32_t hal_time_ms(Hal *hal)

@@ -5,6 +5,7 @@ import sys
 from dataclasses import dataclass
 
 from elf_image import ElfImage, Refusal, read_hex
+from errata import check_errata
 from stack_depth import StackDepth, Usage
 
 RESET_VECTOR = 0xFFFE
@@ -88,6 +89,7 @@ def check(arguments: argparse.Namespace) -> str:
               f"free RAM: {free} of {len(mcu.ram)} bytes, {100 * free / len(mcu.ram):.1f} %\n")
     if free < LEAST_FREE_RAM * len(mcu.ram):
         raise Refusal(f"it leaves less than {100 * LEAST_FREE_RAM:.0f} % of the RAM free\n{report}")
+    check_errata(arguments.mcu, image.instructions(), memory, mcu.ram)
     if arguments.without is not None:
         check_no_test_commands(image, arguments.without)
     return report

@@ -9,11 +9,11 @@ TEST_SOURCES = "firmware_testmode/core/command"
 
 
 class Checks(StationTest):
-    def check(self, main="ret", handler="reti", data=0, extra_at=0xD000, mcu=G2553, stack_top=None):
+    def check(self, main="ret", handler="reti", data=0, extra_at=0xD000, mcu=G2553, stack_top=None, stray="reti"):
         """Of an image in assembly, whose stack can be counted by eye. It has one word at `extra_at`."""
         source = f"""
             .text
-            .global reset, handler
+            .global reset, handler, stray
             .type reset, @function
             .type main, @function
             .type handler, @function
@@ -22,13 +22,14 @@ class Checks(StationTest):
             1: jmp 1b
             main: {main}
             handler: {handler}
+            stray: {stray}
             .bss
             .space {data}
             .section .extra, "a"
             .word 0x5555
         """
         sections = {RAM[mcu][0]: "(NOLOAD) : { *(.bss) }", 0xC000: ": { *(.text) }", extra_at: ": { *(.extra) }",
-                    0xFFFC: ": { SHORT(handler) SHORT(reset) }"}
+                    0xFFE0: ": { SHORT(stray) }", 0xFFFC: ": { SHORT(handler) SHORT(reset) }"}
         placed = " ".join(f".at{address} {address} {sections[address]}" for address in sorted(sections))
         script = f"ENTRY(reset) __stack_top = {stack_top or RAM[mcu][1]}; SECTIONS {{ {placed} }}"
         return check_image(link(self.new_out(), {"image.s": source}, script), mcu)
@@ -90,6 +91,15 @@ class Checks(StationTest):
             with self.subTest(address):
                 self.assert_refused(self.check(mcu=mcu, extra_at=address), name)
         self.assertEqual(self.check(mcu=FR2155, extra_at=0xFF7E).returncode, 0)
+
+    def test_an_erratum_that_shows_in_the_code_is_refused_on_its_own_mcu(self):
+        for mcu, other, code, erratum in ((G2553, FR2155, {"stray": "jmp stray"}, "USCI29"),
+                                          (G2553, FR2155, {"main": "push #4\n pop r4\n ret"}, "CPU4"),
+                                          (FR2155, G2553, {"main": "jmp 1f\n .word 0x0140\n 1: ret"}, "CPU40"),
+                                          (FR2155, G2553, {"main": "bis #0xD8, r2\n ret"}, "PMM32")):
+            with self.subTest(erratum):
+                self.assert_refused(self.check(mcu=mcu, **code), f"erratum {erratum}:")
+                self.assertEqual(self.check(mcu=other, **code).returncode, 0)
 
     def test_a_testmode_image_is_refused_as_an_application(self):
         for board, mcu in MCU_OF.items():

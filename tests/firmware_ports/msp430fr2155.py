@@ -17,6 +17,7 @@ class FR2155(Mcu):
     SCL, SDA = 0x08, 0x04
     addresses = {
         "WDTCTL": 0x1CC, "PMMCTL0_H": 0x121, "PMMCTL2": 0x124, "PMMCTL2_H": 0x125, "PM5CTL0": 0x130, "SYSCFG0": 0x160,
+        "FRCTL0": 0x1A0, "FRCTL0_H": 0x1A1, "GCCTL0": 0x1A4,
         **{f"CSCTL{index}": 0x180 + 2 * index for index in range(8)},
         **{f"P{port}{name}": base + at for port, base in PORTS.items() for name, at in PORT_REGISTERS.items()},
         "TCTL": 0x380, "TCCTL0": 0x382, "TR": 0x390, "TCCR0": 0x392,

@@ -92,7 +92,7 @@ class AnyBoard:
 
     def test_as_master_it_writes_and_reads_and_is_a_target_again(self):
         for out, in_count, bus in ((b"\4\x18", 0, ["start", 0x10, 4, 0x18]),
-                                   (b"\x0C", 3, ["start", 0x10, 0x0C, "start", 0x11, "ack", "ack", "nack"]),
+                                   (b"\x0C", 3, ["start", 0x10, 0x0C, "stop", "start", 0x11, "ack", "ack", "nack"]),
                                    (b"", 1, ["start", 0x11, "nack"]),
                                    (b"", 0, ["start", 0x10])):
             self.assertEqual(self.transfer(out, in_count), (True, b"123"[:in_count]))

@@ -9,7 +9,7 @@ MEMORY
 SECTIONS
 {
     .vectors : {
-        SHORT(unexpected_interrupt)   /* 0xFFE0 */
+        SHORT(stray_interrupt)        /* 0xFFE0 erratum USCI29 */
         SHORT(unexpected_interrupt)
         SHORT(pin_interrupt_entry)    /* 0xFFE4 port 1 */
         SHORT(pin_interrupt_entry)    /* 0xFFE6 port 2 */

@@ -42,6 +42,17 @@ void system_start_clocks(void)
     cpu_write_8(DCOCTL, cpu_read_8(CALDCO_8MHZ));
 }
 
+void system_sleep_deeply(void)
+{
+    cpu_status_set(CPU_LPM3 | CPU_GIE);
+    cpu_status_clear(CPU_GIE);
+}
+
+/* The DCO comes back by itself. */
+void system_wake(void)
+{
+}
+
 void system_reset_pins(void)
 {
     cpu_write_8(GPIO_BASE(1) + GPIO_OUT, 0);

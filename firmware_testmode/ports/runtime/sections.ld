@@ -4,7 +4,7 @@ ENTRY(reset)
 SECTIONS
 {
     .text : { *(.text .text.*) *(.rodata .rodata.*) . = ALIGN(2); } > CODE
-    .data : { *(.data .data.*) . = ALIGN(2); } > RAM AT > CODE
+    .data : { *(.ramtext) *(.data .data.*) . = ALIGN(2); } > RAM AT > CODE
     .bss (NOLOAD) : { *(.bss .bss.* COMMON) . = ALIGN(2); } > RAM
 }
 

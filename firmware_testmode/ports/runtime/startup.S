@@ -27,6 +27,14 @@ unexpected_interrupt:
     dint
     jmp unexpected_interrupt
 
+; Where a G2553 goes if the bus withdraws an I2C interrupt as it is being taken (erratum USCI29).
+    .section .text.stray_interrupt, "ax", @progbits
+    .balign 2
+    .global stray_interrupt
+    .type stray_interrupt, @function
+stray_interrupt:
+    reti
+
 ; A handler is a C function that returns whether to wake the main loop: clang cannot reach the saved status register.
 .macro interrupt name
     .section .text.\name\()_entry, "ax", @progbits
