@@ -10,9 +10,9 @@ drawn its window, and `sync --follow` until it has sent a run, to a server of th
 # These are not run. Any other command is, or else fails the test.
 NOT_RUN = {
     r"sudo ": "needs root, and changes the machine",
-    r"scripts/test|\.ci/run": "is what runs this test",
+    r"scripts/test(?!-)|\.ci/run": "is what runs this test",
     r"scripts/(setup|lint|check-layers)|po/check": "works on the whole checkout, where .ci/run runs it",
-    r"scripts/(benchmark|fuzz|package|build benchmark-)|CMAKE_OPTIONS=\S+ scripts/build": "takes minutes",
+    r"scripts/(benchmark|test-images|fuzz|package|build benchmark-)|CMAKE_OPTIONS=\S+ scripts/build": "takes minutes",
     r"cmake --install |man ": "tests/install makes an install, and checks its programs and man pages",
     r"bms-station flash .*--driver": "needs a real programmer",
 }
