@@ -65,6 +65,15 @@ class DangerousBoards(StationTest):
         self.assert_status(outcome, 1)
         self.assertIn("cell01", outcome.summary["diagnosis"])
 
+    def test_a_drain_on_most_cells_is_not_taken_for_the_baseline(self):
+        for board, bench, cells, leak_ua, row in ((SMALL, "line", range(2, 7), 200, "cell_drain"),
+                                                  (MEDIUM, "line", range(6, 11), 70, "cell_drain"),
+                                                  (MEDIUM, "lab", range(2, 11), 4500, "ladder_drain")):
+            with self.subTest(board=board, bench=bench):
+                outcome = self.run_virtual("--bench", bench, "--seed", 1, "--only", "ship", board=board,
+                                           sets=[f"cell{cell:02}.leak_ua={leak_ua}" for cell in cells])
+                self.assertEqual(outcome.with_verdict("FAIL"), [f"{row}.{cell:02}" for cell in cells])
+
     def test_a_contact_that_sticks_during_a_measurement_hides_nothing(self):
         for step, wrong, fault in (("fets", "fets.on_mohm=12", "stuck-closed:pack_load"),
                                    ("ship", "cell03.leak_ua=200", "stuck-open:304")):
