@@ -6,5 +6,7 @@
 /* Set only if it held another serial, which is the value: the run wrote its own over that, or refused the board. */
 #define FACT_REASSIGNED "serial.reassigned_from"
 #define FACT_REFUSED "serial.refused"
+/* Set only if a step measured less of it than it can, for want of wiring: what passes unseen, and what to add. */
+#define FACT_UNSEEN "bench.unseen"
 /* Set only if a balancing drive reaches another cell: "swapped 3 7", "bridged 3 7" or "misled 4 5". */
 #define FACT_MISWIRED "balancing.miswired"

@@ -64,6 +64,7 @@ static void add_cautions(GString *html, const Record *record)
 {
     const char *built_in = record_fact(record, RECORD_FACT_BUILT_IN);
     const char *earlier_serial = record_fact(record, FACT_REASSIGNED);
+    const char *unseen = record_fact(record, FACT_UNSEEN);
 
     if (g_strcmp0(record_fact(record, RECORD_FACT_LIMITS_DIFFER), "1") == 0)
         html_add(html, "<p class=\"warning\"><b>OTHER LIMITS.</b> The table %s differs from the board's own.</p>\n",
@@ -71,6 +72,8 @@ static void add_cautions(GString *html, const Record *record)
     if (earlier_serial != NULL)
         html_add(html, "<p class=\"warning\"><b>REASSIGNED.</b> Until this run the board held the serial %s.</p>\n",
                  earlier_serial);
+    if (unseen != NULL)
+        html_add(html, "<p class=\"warning\"><b>UNSEEN ON THIS BENCH.</b> %s</p>\n", unseen);
     if (built_in != NULL)
         html_add(html, "<p>These measurements are newer than the limits table, and took built-in limits: %s.</p>\n",
                  built_in);

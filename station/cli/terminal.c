@@ -267,6 +267,8 @@ void terminal_show_verdict(Terminal *terminal, const Record *record, const char 
             puts("This is a fault of the bench, and says nothing about the board.");
         if (record->verdict == VERDICT_PASS)
             show_fact("It leaves with: ", record, FACT_FIRMWARE_LEFT);
+        if (record->verdict == VERDICT_PASS || record->verdict == VERDICT_PARTIAL)
+            show_fact("Unseen on this bench: ", record, FACT_UNSEEN);
         show_fact("Reassigned from: ", record, FACT_REASSIGNED);
         show_fact("Built-in limits, as the table has none: ", record, RECORD_FACT_BUILT_IN);
         show_path("Report", folder, record->report);

@@ -24,6 +24,20 @@ static const struct {
     {&STEP_FLASH_APPLICATION, sees_application},
 };
 
+char *plan_gaps_of_bench(const Setup *setup)
+{
+    g_autoptr(GPtrArray) texts = g_ptr_array_new_null_terminated(4, g_free, TRUE);
+
+    for (size_t i = 0; i < G_N_ELEMENTS(WIRING); i++) {
+        const PlannedStep *step = plan_find(setup->plan, WIRING[i].type->name);
+        g_autoptr(GError) gap = NULL;
+
+        if (step != NULL && step->left_out == NULL && !WIRING[i].is_wired(setup->equipment, &gap))
+            g_ptr_array_add(texts, g_strdup_printf("%s: %s.", step->name, gap->message));
+    }
+    return texts->len > 0 ? g_strjoinv(" ", (GStrv)texts->pdata) : NULL;
+}
+
 /* The caller frees. NULL if there are none. */
 static char *late_steps(const Plan *plan, const PlannedStep *writing)
 {

@@ -1,11 +1,13 @@
 #include "station/engine/station.h"
 
+#include "common/board_facts.h"
 #include "fixtures/files/data_files.h"
 #include "station/engine/connection.h"
 #include "station/engine/flashing_needs.h"
 #include "station/engine/guardian.h"
 #include "station/engine/limits_facts.h"
 #include "station/engine/outside.h"
+#include "station/engine/plan_gaps.h"
 #include "station/engine/rerun.h"
 #include "station/engine/saving.h"
 
@@ -76,12 +78,15 @@ static Record *new_record(const Station *station, const char *serial, uint32_t s
     Record *record = record_new(serial, setup->board->name, setup->bench->name, options->operator_name,
                                 station_is_simulated(station));
     g_autofree char *limits_name = data_file_name(limits_path(setup->limits));
+    g_autofree char *unseen = plan_gaps_of_bench(setup);
 
     record_set_fact(record, "station.version", BMS_VERSION);
     record_set_fact(record, RECORD_FACT_STATION, setup->bench->station);
     record_set_fact(record, "board.file", ini_source(setup->board->ini));
     record_set_fact(record, "bench.file", ini_source(setup->bench->ini));
     limits_facts_set(record, limits_name, setup->limits, setup->limits_differ, setup->plan);
+    if (unseen != NULL)
+        record_set_fact(record, FACT_UNSEEN, unseen);
     set_list_fact(record, "answers_given_in_advance", options->answers);
     if (!options->is_virtual)
         return record;

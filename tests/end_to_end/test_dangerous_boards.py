@@ -141,9 +141,12 @@ class DangerousBoards(StationTest):
     def test_an_older_bench_runs_and_is_told_what_it_lets_through(self):
         old = self.without(NEWER_WIRING, "fixtures/benches/line.ini")
         checked = self.station("check", "--board", BOARD, "--virtual", "--bench", old)
+        passed = self.run_virtual("--bench", old, "--html", "run.html")
+        self.assert_status(passed, 0)
         for words in ("add feeds", "add a fets channel", "add a room channel"):
-            self.assertIn(words, checked.text)
-        self.assert_status(self.run_virtual("--bench", old), 0)
+            for text in (checked.text, passed.text, (self.scratch / "run.html").read_text()):
+                self.assertIn(words, text)
+        self.assertNotIn("Unseen", self.run_virtual("--only", "fets,ship,temperatures", board=SMALL).text)
         for wrong, row in (("fets.tied", "one_way.discharge"), ("gate.on_v=3.5", "gate.on")):
             self.assertEqual(self.run_virtual("--bench", old, *options_for(wrong)).summary["first_failure"], row)
 
