@@ -83,6 +83,7 @@ class SwitchCards(StationTest):
         for bench, fault, words in [
             ("line", "wrong-card=2,901", "slot 2 holds a DAQM901A, and channel 201 needs separate relays"),
             ("line", "wrong-card=1,903", "slot 1 holds a DAQM903A"),
+            ("line", "wrong-card=3,908", "slot 3 holds a DAQM908A"),
             ("lab", "wrong-card=1,908", "slot 1 holds a 34908A"),
             ("lab", "wrong-card=1,902", "channel 117 needs a two-wire multiplexer of 20 channels"),
             ("lab", "wrong-card=3,0", "slot 3 holds no card"),
@@ -97,3 +98,4 @@ class SwitchCards(StationTest):
                 self.assertEqual(run.summary["first_failure"], "connect")
                 self.assertIn(words, run.text)
                 self.assertEqual(run.with_verdict("PASS"), [])
+                self.assertNotIn("DANGER", run.text)
