@@ -72,10 +72,11 @@ char *mspdebug_check_version(const char *program, const char *driver, const McuM
         if (applies(NEEDS[i].driver, driver) && applies(NEEDS[i].mcu, mcu->name) && minor < NEEDS[i].least_minor) {
             bms_set_error(
                 error, BMS_ERROR_BENCH,
-                "programmer: %s is mspdebug 0.%u, which cannot load an %s through %s. That needs version 0.%u "
+                "programmer: %s is mspdebug 0.%u, which cannot load an %s%s%s. That needs version 0.%u "
                 "or later: %s. Build mspdebug from its source, and name it as the program in [programmer], or "
                 "put it first in PATH",
-                program, minor, mcu->name, driver, NEEDS[i].least_minor, NEEDS[i].reason);
+                program, minor, mcu->name, *driver != '\0' ? " through " : "", driver, NEEDS[i].least_minor,
+                NEEDS[i].reason);
             return NULL;
         }
     }
