@@ -64,12 +64,17 @@ void exercise_inspect(Connection *connection, ClockControl *control, GArray *fin
         }
     }
 
-    bool safe = fixture_exercise(connection->fixture, &examiner);
-    if (!safe)
-        inspection_add(findings, TOPIC, FINDING_BENCH_FAULT, "bench",
-                       "DANGER: an output may be on; look at the instruments named above");
-    if (guardian != NULL && safe)
+    bool left_on = false;
+    bool safe = fixture_exercise(connection->fixture, &examiner, &left_on);
+    g_autoptr(GString) danger = g_string_new("DANGER: an output may be on; look at the instruments named above");
+
+    /* A guardian that waited for a mistyped address would keep the other instruments from the next attempt for ever. */
+    if (guardian != NULL && !left_on)
         guardian_disarm(guardian);
-    else if (guardian != NULL)
-        guardian_hand_over(g_steal_pointer(&guardian));
+
+    int process = guardian != NULL && left_on ? guardian_hand_over(g_steal_pointer(&guardian)) : 0;
+    if (process != 0)
+        g_string_append_printf(danger, "; the guardian (process %d) keeps trying", process);
+    if (!safe)
+        inspection_add(findings, TOPIC, FINDING_BENCH_FAULT, "bench", danger->str);
 }

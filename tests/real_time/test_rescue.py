@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import signal
+import socket
 import sqlite3
 from pathlib import Path
 
@@ -56,6 +57,27 @@ class Rescue(ServedTest):
         outcome = bench.finish(station, out)
         self.assertEqual((outcome.status, outcome.summary["verdict"]), (3, "ERROR"))
         guardian = re.search(r"the guardian \(process (\d+)\) keeps trying", outcome.text)[1]
+        wait_for(lambda: has_ended(guardian), "the guardian to finish")
+        self.assert_left_safe(bench)
+
+    def start_exercise(self, bench, *options):
+        return bench.start("check", "--exercise", "--board", bench.board, "--report", self.scratch / "report.txt",
+                           *options)
+
+    def test_exercise_with_a_wrong_address_leaves_the_bench_free_for_the_next(self):
+        bench, mistyped = ServedBench(self), self.scratch / "mistyped.ini"
+        with socket.socket() as deaf:
+            deaf.bind(("127.0.0.1", 0))
+            mistyped.write_text(re.sub(r"(\[charger\][^[]*127\.0\.0\.1:)\d+", rf"\g<1>{deaf.getsockname()[1]}",
+                                       Path(bench.environment["BMS_BENCH"]).read_text()))
+            self.assert_status(bench.finish(self.start_exercise(bench, "--bench", mistyped)), 3)
+            self.assert_status(bench.finish(bench.start("check")), 0)
+
+    def test_exercise_that_loses_a_live_source_leaves_it_to_its_guardian(self):
+        bench = ServedBench(self, "--set", "link.charger.refuse_s=10", "--fault", "reset:charger")
+        outcome = bench.finish(self.start_exercise(bench))
+        self.assert_status(outcome, 3)
+        guardian = re.search(r"DANGER: .*the guardian \(process (\d+)\) keeps trying", outcome.text)[1]
         wait_for(lambda: has_ended(guardian), "the guardian to finish")
         self.assert_left_safe(bench)
 
