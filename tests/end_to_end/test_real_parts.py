@@ -57,6 +57,14 @@ class RealParts(StationTest):
         outcome = self.run_steps("mcu_sensing", "--limits", RELEASED / "tida-00449.csv", board="tida-00449")
         self.assert_status(outcome, 0)
 
+    def test_a_copy_of_the_released_board_file_finds_its_limits_among_the_shipped_ones(self):
+        board = self.edited("tests/support/release-0.1.0/tida-00449.ini")
+        outcome = self.run_steps("mcu_sensing", board=board)
+        self.assert_status(outcome, 0)
+        self.assertEqual(outcome.rows["mcu.current_error"]["verdict"], "PASS")
+        outcome = self.run_steps("mcu_sensing", board=board, sets=["R67=5e3"])
+        self.assertEqual(outcome.with_verdict("FAIL"), ["mcu.current_error"], outcome.text)
+
     def without_stretching(self, model):
         return self.edited("fixtures/benches/line.ini", ("model = FT232H", f"model = {model}\nclock_stretching = no"))
 
