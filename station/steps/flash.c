@@ -15,9 +15,9 @@ static bool load(Step *step, const FlashingJob *job, GError **error)
     g_auto(FlashingResult) result = {0};
 
     step_record_fact(step, "instrument.programmer",
-                     job->simulated
-                         ? "mspdebug's simulator: the virtual board runs the shipped firmware's core, and not the image"
-                         : step->equipment->bench->programmer.driver);
+                     job->simulated ? "mspdebug's simulator: the virtual board runs the host's build of the firmware, "
+                                      "unless firmware.images gives it HEX files"
+                                    : step->equipment->bench->programmer.driver);
     step_record_fact(step, FACT_FIRMWARE_LEFT, "unknown");
     if (!flashing_load_on_bench(step, job, &result, error))
         return false;

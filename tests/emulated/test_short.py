@@ -1,5 +1,6 @@
 """A few steps on each MCU. scripts/test-images runs the whole plans."""
 
+import json
 import shutil
 
 from tests.emulated.case import EmulatedTest
@@ -16,6 +17,16 @@ class Short(EmulatedTest):
 
     def test_the_fr2155s_image_sleeps_and_answers_on_rs485(self):
         self.assert_passes_as_the_host_build("tida-010074", "--allow-partial", "--only", "serial_line,standby")
+
+    def test_a_run_that_loads_an_image_does_not_deny_that_images_ran(self):
+        board = self.edited("fixtures/boards/bq76925-6s.ini", ("steps = ", "steps = flash_testmode, "))
+        bench = self.edited("fixtures/benches/line.ini", ("[i2c]", "[programmer]\ndriver = tilib\n\n[i2c]"))
+        outcome = self.run_images(board, "--bench", bench, "--allow-partial", "--only", "flash_testmode", "--json",
+                                  "run.json")
+        self.assert_status(outcome, 0)
+        facts = json.loads((self.scratch / "run.json").read_text())["runs"][0]["facts"]
+        self.assertIn("unless firmware.images", facts["instrument.programmer"])
+        self.assertIn("firmware.images=shipped", facts["virtual.set"])
 
     def test_a_file_that_is_no_image_is_the_benchs_fault(self):
         shutil.copy(BIN.parent / "firmware/tida-00449-application.hex", self.scratch)
