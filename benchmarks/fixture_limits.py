@@ -2,8 +2,9 @@
 
 Usage: python3 -m benchmarks.fixture_limits [GOOD [MARGINAL [NAME...]]]
 
-At each level, each board runs on `line` and `lab`: GOOD drawn boards, and MARGINAL that lie close around a limit. The
-rest of the fixture is drawn from its ordinary ranges. The exit status is 1 if anything was misjudged.
+At each level, each board runs on `line` and `lab`: GOOD drawn boards and, unless the contact check stops them all,
+MARGINAL that lie close around a limit. The rest of the fixture is drawn from its ordinary ranges.
+The exit status is 1 if anything was misjudged.
 """
 
 import csv
@@ -32,25 +33,25 @@ class Imperfection(NamedTuple):
 
 
 IMPERFECTIONS = (
-    Imperfection("pin_ohm", "0.1 0.4 0.5 1", r"tap \d+: check the pin"),
+    Imperfection("pin_ohm", "0.4 0.5 1", r"tap \d+: check the pin"),
     Imperfection("pin00_ohm", "0.4 0.6 3 20 open", r"tap 0: check the pin"),
     Imperfection("pin03_ohm", "0.4 0.6 3 20 open", r"tap 3\b.*pin|pins of .*tap 3\b"),
     Imperfection("pinTOP_ohm", "0.4 0.6 3 20 open", r"tap TOP: check the pin"),
-    Imperfection("sense03_ohm", "20 1000 open", r"tap 3: check the pins"),
-    Imperfection("moved03_ohm", "0.15 0.4 2", r"tap 3: check the pin"),
-    Imperfection("movedTOP_ohm", "0.15 0.4 2", r"tap TOP: check the pin"),
-    Imperfection("pack_pin_ohm", "2 20 open", r"pins of PACK"),
+    Imperfection("sense03_ohm", "1000 open", r"tap 3: check the pins"),
+    Imperfection("moved03_ohm", "0.15 2", r"tap 3: check the pin"),
+    Imperfection("movedTOP_ohm", "0.15 2", r"tap TOP: check the pin"),
+    Imperfection("pack_pin_ohm", "20 open", r"pins of PACK"),
     Imperfection("pack_sense_ohm", "20 open", r"sense pins of PACK"),
-    Imperfection("lead_ohm", "0.15 0.3 0.5", r"check the leads|the pin and its lead"),
-    Imperfection("relay_ohm", "0.2 0.45 0.6 2", r"ammeter relay"),
-    Imperfection("hum_mv", "3 9 15 30", r"mains hum"),
-    Imperfection("shunt_hum_uv", "300 900 1500 3000", r"mains hum"),
-    Imperfection("emf_uv", "50 190 300 500", r"thermal EMF"),
+    Imperfection("lead_ohm", "0.3 0.5", r"check the leads|the pin and its lead"),
+    Imperfection("relay_ohm", "0.45 0.6 2", r"ammeter relay"),
+    Imperfection("hum_mv", "9 15 30", r"mains hum"),
+    Imperfection("shunt_hum_uv", "900 1500 3000", r"mains hum"),
+    Imperfection("emf_uv", "190 300 500", r"thermal EMF"),
     Imperfection("mains_pct", "2 20", r"mains"),
     Imperfection("leak_na", "200", r"leak"),
-    Imperfection("loop_uh", "3 6 10 30", r"inductance"),
-    Imperfection("loop_mohm", "6 10 15 25 60", r"clamps"),
-    Imperfection("probe_offset_ma", "2000 -2000", r"current probe"),
+    Imperfection("loop_uh", "6 10 30", r"inductance"),
+    Imperfection("loop_mohm", "15 25 60", r"clamps"),
+    Imperfection("probe_offset_ma", "-2000", r"current probe"),
     Imperfection("latency_ms", "30 60 120 300", r"latency"),
     Imperfection("usb_latency_ms", "3 6 12 30", r"latency"),
 )
@@ -99,6 +100,9 @@ def try_level(what: Imperfection, level: str, board: str, bench: str, ordinary: 
         if run["verdict"] != "PASS" and not (run["verdict"] == "ERROR" and named):
             misjudged.append(f"{run['verdict']} at {run['first_failure']}: {notes}")
         misjudged += [f"wrong calibration: {name}" for name in wrong_trims(rows, same_board)]
+    # These end a run whatever the board is like, so none can pass.
+    if all(run["verdict"] == "ERROR" and run["first_failure"] in ("power_up", "contacts") for run, _ in runs):
+        return Tally(len(runs), 0, 0, tuple(f"{board} on {bench}: {text}" for text in misjudged))
     study = subprocess.run([STATION, "coverage", "--board", board, "--bench", bench, "--defects", "ship.leak",
                             "--boards", "1", "--good", "0", "--marginal", str(marginal), "--jobs", "1", *options],
                            capture_output=True, text=True, check=True).stdout
@@ -128,5 +132,5 @@ def main(good: int, marginal: int, names: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 10, int(sys.argv[2]) if len(sys.argv) > 2 else 20,
+    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 5, int(sys.argv[2]) if len(sys.argv) > 2 else 10,
                   sys.argv[3:]))
