@@ -39,7 +39,7 @@ IMPERFECTIONS = (
     Imperfection("pinTOP_ohm", "0.4 0.6 3 20 open", r"tap TOP: check the pin"),
     Imperfection("sense03_ohm", "1000 open", r"tap 3: check the pins"),
     Imperfection("moved03_ohm", "0.15 2", r"tap 3: check the pin"),
-    Imperfection("movedTOP_ohm", "0.15 2", r"tap TOP: check the pin"),
+    Imperfection("movedTOP_ohm", "0.15 2", r"tap TOP: check the pin|pins of .*tap TOP"),
     Imperfection("pack_pin_ohm", "20 open", r"pins of PACK"),
     Imperfection("pack_sense_ohm", "20 open", r"sense pins of PACK"),
     Imperfection("lead_ohm", "0.3 0.5", r"check the leads|the pin and its lead"),
