@@ -55,6 +55,9 @@ static Record *run_with(bool (*run)(Step *, GError **), RunInputs inputs)
     Setup setup = *rig->setup;
     Record *record = record_new("SN1", "board", "bench", "", true);
 
+    /* It keeps only the first of its measurements. */
+    g_array_set_size(planned.measurements, 1);
+    assert_string_equal(g_array_index(planned.measurements, Declared, 0).name, "ship.current");
     type.run = run;
     planned.type = &type;
     setup.plan = &plan;

@@ -14,7 +14,7 @@ class Stats(FactoryTest):
     def test_figures_are_those_of_the_run_csvs_and_failures_are_ranked(self):
         self.board("A1", "--count", 6, "--seed", 1)
         self.board("B1", sets=["standby.current_ua=120"], status=1)
-        self.board("C1", "--count", 2, sets=["ship.current_ua=9"], status=1)
+        self.board("C1", "--count", 2, "--keep-going", sets=["ship.current_ua=9"], status=1)
         outcome = self.board("D1", "--fault", "mute:meter", status=3)
         values = [float(outcome.rows_of(run)["standby.current"]["value"]) for run in outcome.runs[:-1]]
         found = self.table("stats", "--virtual")["standby.current"]
@@ -60,5 +60,6 @@ class Stats(FactoryTest):
         self.assertAlmostEqual(float(found["reproducibility_sd"]), (0.08 - pooled / 6) ** 0.5, delta=0.01)
         self.assertAlmostEqual(float(found["part_sd"]), 1, delta=0.02)
         self.assertEqual(self.table("grr", "--virtual", "--by", "station")["ship.current"]["trials"], "4")
-        self.assertRegex(self.stored("grr", "--virtual", "--tolerance", 100), r"(?s)Gauge R&R .* 1\.8\d\n.*Gauge: acceptable")
+        self.assertRegex(self.stored("grr", "--virtual", "--measurement", "ship.current", "--tolerance", 100),
+                         r"(?s)Gauge R&R .* 1\.8\d\n.*Gauge: acceptable")
         self.assert_refused(self.station("grr", "--out", self.out), 2, "only with --virtual")

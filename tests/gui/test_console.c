@@ -62,7 +62,12 @@ static void first_estimate_is_the_time_that_the_run_takes(void **state)
 
     assert_near(progress_fraction(console->progress, 0), 0, 1e-9);
     test_board(console, "SN1");
-    assert_near(estimate_s, console->board.record->duration_s, 1.5);
+
+    /* The first and the last are the bench's own, which the progress does not show. */
+    const GPtrArray *steps = console->board.record->steps;
+    const RecordStep *first = g_ptr_array_index(steps, 1);
+    const RecordStep *shutdown = g_ptr_array_index(steps, steps->len - 1);
+    assert_near(estimate_s, shutdown->start_s - first->start_s, 1);
     assert_near(progress_fraction(console->progress, console_now_s()), 1, 1e-9);
 }
 
