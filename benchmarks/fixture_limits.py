@@ -90,7 +90,8 @@ def count_in(text: str, label: str) -> tuple[int, int]:
     return int(found[1]), int(found[2])
 
 
-def try_level(what: Imperfection, level: str, board: str, bench: str, ordinary: list[Rows], marginal: int) -> Tally:
+def try_level(what: Imperfection, level: str, pair: tuple[str, str], ordinary: list[Rows], marginal: int) -> Tally:
+    board, bench = pair
     options = ["--set", f"fixture.{what.name.replace('TOP', f'{BOARDS[board]:02}')}={level}"]
     runs = run_good(board, bench, len(ordinary), options)
     misjudged = []
@@ -120,7 +121,7 @@ def main(good: int, marginal: int, names: list[str]) -> int:
     for what in IMPERFECTIONS:
         for level in what.levels.split() if what.name in names or not names else []:
             with ThreadPoolExecutor(2) as pool:
-                tallies = list(pool.map(lambda pair: try_level(what, level, *pair, ordinary[pair], marginal), pairs))
+                tallies = list(pool.map(lambda pair: try_level(what, level, pair, ordinary[pair], marginal), pairs))
             misjudged = [text for tally in tallies for text in tally.misjudged]
             print(f"{what.name}={level}: {sum(t.passed for t in tallies)} of {sum(t.runs for t in tallies)} good "
                   f"boards pass; {sum(t.near_limit for t in tallies)} near a limit; {len(misjudged)} misjudged",

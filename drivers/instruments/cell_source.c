@@ -12,6 +12,7 @@
 #include "drivers/instruments/template.h"
 
 #define STEP_V 1e-3
+#define STEP_MW 1
 #define STEP_MA 1.0
 #define MODE_SOURCE 0
 /* The low range ends at 1 mA, and the automatic one starts there: the output drops when a board wakes, and wanders for
@@ -44,6 +45,7 @@ static const Quantity RANGE = {"SOUR:RANG", "SOUR{channel}:RANG", 0, SETTING_LAG
 static const Quantity SAMPLING = {"MEAS:CAPR", "MEAS{channel}:CAPR", 0, SETTING_LAG_S};
 static const Quantity MODE = {NULL, "OUTP{channel}:MODE", 0, SETTING_LAG_S};
 static const Quantity PROTECT_VOLTS = {NULL, "PRO{channel}:VOLT", STEP_V, SETTING_LAG_S};
+static const Quantity PROTECT_WATTS = {NULL, "PRO{channel}:POWE", STEP_MW, SETTING_LAG_S};
 static const Quantity PROTECT_AMPS = {NULL, "PRO{channel}:CURR", STEP_MA, SETTING_LAG_S};
 static const Quantity OUTPUT = {"OUTP:ONOFF", "OUTP{channel}:ONOFF", 0, SWITCHING_LAG_S};
 
@@ -308,7 +310,8 @@ bool cell_source_prepare(Instrument *source, double protect_v, double protect_a,
     if (!set_all(source, &MODE, MODE_SOURCE, error) || !cell_source_set_all(source, 0, error) ||
         !set_all(source, &RANGE, RANGE_HIGH, error) || !set_all(source, &SAMPLING, SAMPLING_10_MS, error) ||
         !set_all(source, &PROTECT_VOLTS, MIN(protect_v, ratings->max_v), error) ||
-        !set_all(source, &PROTECT_AMPS, 1e3 * MIN(protect_a, ratings->max_a), error))
+        !set_all(source, &PROTECT_AMPS, 1e3 * MIN(protect_a, ratings->max_a), error) ||
+        !set_all(source, &PROTECT_WATTS, 1e3 * MIN(protect_v, ratings->max_v) * MIN(protect_a, ratings->max_a), error))
         return false;
     memory->protect_v = known(protect_v);
     memory->protect_a = known(protect_a);

@@ -19,6 +19,9 @@ static char *commands_of(const Instrument *instrument)
         g_string_replace(preset, "{max_w}", number_text(1.05 * model->supply.outputs[0].max_w).text, 0);
     }
 
+    if (model->kind == INSTRUMENT_LOAD)
+        g_string_replace(preset, "{max_w}", number_text(1.1 * model->load.ratings.max_w).text, 0);
+
     g_auto(GStrv) lines = g_strsplit(preset->str, "|", -1);
     for (unsigned i = 0; i < instrument->channel_count; i++) {
         template_append(commands, model->output.select, instrument->channels[i], 0);
