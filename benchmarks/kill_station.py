@@ -34,7 +34,8 @@ def kill_once(bench_name: str, moment_s: float) -> tuple[float, bool, int, int]:
         assert not bench.live(), "a source came on after the kill"
         following = bench.finish(bench.start_run(out, "--only", "power_up", serial="NEXT"), out)
         assert [run["verdict"] for run in following.runs] == ["INTERRUPTED", "PARTIAL"], following.runs
-        stored = {row["step"] for row in following.rows_of(following.runs[0]).values() if row["verdict"] == "PASS"}
+        stored = {row["step"] for row in following.rows_of(following.runs[0]).values()
+                  if row["verdict"] in ("PASS", "INFO")}
         return off_s, was_live, len(shown - stored), sum(event["event"] == "abuse" for event in bench.events())
     finally:
         test.doCleanups()
