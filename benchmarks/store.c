@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "reports/files.h"
-#include "reports/store_private.h"
+#include "reports/store/store_private.h"
 
 #define BOARDS_A_DAY 3000
 #define BATCH 500

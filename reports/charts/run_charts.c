@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "reports/charts/axes.h"
-#include "reports/row_text.h"
+#include "reports/text/row_text.h"
 
 /* -1 for a measurement of no family. */
 static int channel_of(const RecordRow *row)

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "reports/database_kind.h"
 #include "reports/factory/libpq.h"
+#include "reports/store/database_kind.h"
 
 #define MAX_PARAMETERS 16
 

@@ -1,7 +1,7 @@
 /* A Database on PostgreSQL, through libpq. It takes no blobs as parameters. */
 #pragma once
 
-#include "reports/database.h"
+#include "reports/store/database.h"
 
 /* `settings` is a libpq connection string or URI, or a database's name; what it leaves open, or all if it is NULL,
  * comes from libpq's environment and files. Settings that cannot be read or that hold a password are BMS_ERROR_USAGE,

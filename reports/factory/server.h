@@ -1,7 +1,7 @@
 /* The factory's PostgreSQL database. Its tables, in the schema bms_station, are those of a store, for all stations. */
 #pragma once
 
-#include "reports/database.h"
+#include "reports/store/database.h"
 
 typedef enum {
     SERVER_READ,

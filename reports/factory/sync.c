@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "reports/factory/server.h"
-#include "reports/schema.h"
+#include "reports/store/schema.h"
 
 #define MAX_COLUMNS 14
 

@@ -5,7 +5,7 @@
  * a station, and needs no care after a kill, or after either side was restored from a backup. */
 #pragma once
 
-#include "reports/database.h"
+#include "reports/store/database.h"
 
 /* `server` comes from server_open(). Adds to `*sent` as it goes, also where it then fails. */
 bool sync_folder(const char *folder, Database *server, unsigned *sent, GError **error);

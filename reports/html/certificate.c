@@ -1,11 +1,11 @@
 /* Only a real run that passed is a certificate. Any other is a test record, and says on every page why. */
-#include "reports/formats.h"
+#include "reports/exports/formats.h"
 
 #include "reports/charts/run_charts.h"
 #include "reports/html/certificate_parts.h"
 #include "reports/html/page.h"
 #include "reports/html/svg.h"
-#include "reports/text_table.h"
+#include "reports/text/text_table.h"
 
 static bool is_certificate(const Record *record)
 {

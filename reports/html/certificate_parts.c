@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "reports/html/page.h"
-#include "reports/row_text.h"
-#include "reports/text_table.h"
+#include "reports/text/row_text.h"
+#include "reports/text/text_table.h"
 
 #define INSTRUMENT "instrument."
 #define DUE "calibration_due."

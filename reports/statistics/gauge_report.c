@@ -3,8 +3,8 @@
 #include <math.h>
 
 #include "limits/csv_text.h"
-#include "reports/plain_text.h"
-#include "reports/text_table.h"
+#include "reports/text/plain_text.h"
+#include "reports/text/text_table.h"
 
 static NumberText fixed(double value, int decimals)
 {

@@ -2,8 +2,8 @@
  * caller frees; or fails with BMS_ERROR_USAGE. */
 #pragma once
 
-#include "reports/archive.h"
 #include "reports/statistics/gauge.h"
+#include "reports/store/archive.h"
 
 /* A table with the columns part, appraiser and value, however a spreadsheet saved it. */
 GPtrArray *gauge_read_file(const char *path, GError **error);

@@ -4,9 +4,9 @@
 
 #include <stdatomic.h>
 
-#include "reports/archive.h"
 #include "reports/statistics/control_chart.h"
 #include "reports/statistics/histogram.h"
+#include "reports/store/archive.h"
 
 typedef struct {
     RunFilter filter;

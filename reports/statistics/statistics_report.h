@@ -2,7 +2,7 @@
 #pragma once
 
 #include "reports/statistics/statistics.h"
-#include "reports/text_table.h"
+#include "reports/text/text_table.h"
 
 void statistics_write_text(const Statistics *statistics, GString *text);
 /* A row for each measurement. */

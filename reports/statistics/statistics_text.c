@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "limits/csv_text.h"
-#include "reports/plain_text.h"
+#include "reports/text/plain_text.h"
 
 char *statistics_share_text(unsigned part, unsigned whole)
 {

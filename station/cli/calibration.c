@@ -2,8 +2,8 @@
 #include <stdio.h>
 
 #include "station/cli/commands.h"
-#include "station/engine/service/service.h"
 #include "station/engine/signals.h"
+#include "station/service/service.h"
 
 static bool check(bool restore, const char *serial, const char *run_id, GError **error)
 {

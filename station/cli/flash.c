@@ -3,8 +3,8 @@
 
 #include "station/cli/choice.h"
 #include "station/cli/commands.h"
-#include "station/engine/service/service.h"
 #include "station/engine/signals.h"
+#include "station/service/service.h"
 
 typedef enum {
     IMAGE_TESTMODE,

@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "station/cli/commands.h"
-#include "station/engine/service/service_images.h"
+#include "station/service/service_images.h"
 
 ExitStatus cli_images(Invocation *invocation, GError **error)
 {

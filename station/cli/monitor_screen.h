@@ -2,7 +2,7 @@
 #pragma once
 
 #include "station/cli/terminal.h"
-#include "station/engine/monitor/monitor.h"
+#include "station/monitor/monitor.h"
 
 typedef struct {
     const Terminal *terminal;

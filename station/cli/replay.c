@@ -1,7 +1,7 @@
 /* bms-station replay */
 #include <stdio.h>
 
-#include "reports/store.h"
+#include "reports/store/store.h"
 #include "station/cli/commands.h"
 #include "station/cli/terminal.h"
 #include "station/engine/rerun.h"

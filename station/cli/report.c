@@ -1,5 +1,5 @@
 /* bms-station report */
-#include "reports/export.h"
+#include "reports/exports/export.h"
 #include "station/cli/source.h"
 
 typedef enum {

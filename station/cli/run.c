@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "reports/export.h"
+#include "reports/exports/export.h"
 #include "station/cli/commands.h"
 #include "station/cli/terminal.h"
 #include "station/cli/timeline.h"

@@ -1,7 +1,7 @@
 /* The options that choose stored runs, which report, stats and grr share. */
 #pragma once
 
-#include "reports/archive.h"
+#include "reports/store/archive.h"
 #include "station/cli/commands.h"
 
 /* Starts zeroed. Strings are owned, and NULL where not given. */

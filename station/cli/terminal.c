@@ -5,7 +5,7 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "reports/row_text.h"
+#include "reports/text/row_text.h"
 #include "station/engine/station.h"
 
 #define MOST_ROWS_SHOWN 8

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "reports/text_table.h"
+#include "reports/text/text_table.h"
 #include "station/engine/plan_floor.h"
 
 #define BAR_WIDTH 30

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "fixtures/drain.h"
+#include "fixtures/cells/drain.h"
 #include "fixtures/virtual/board/cell_inputs.h"
 #include "fixtures/virtual/board/totals.h"
 

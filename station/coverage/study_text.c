@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "reports/text_table.h"
+#include "reports/text/text_table.h"
 #include "station/coverage/outcome.h"
 
 typedef struct {

@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-#include "fixtures/stack.h"
-#include "fixtures/thermistors.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/temperature/thermistors.h"
 #include "fixtures/virtual/board/adc10.h"
 #include "fixtures/virtual/board/bq76925.h"
 #include "fixtures/virtual/board/bq76925_factors.h"

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
 #include "fixtures/virtual/board/cell_inputs.h"
 #include "fixtures/virtual/board/mcu_image.h"
 #include "fixtures/virtual/board/totals.h"

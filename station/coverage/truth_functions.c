@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
 #include "fixtures/virtual/board/fets.h"
 #include "fixtures/virtual/board/thermistor.h"
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "fixtures/programming.h"
+#include "fixtures/links/programming.h"
 #include "station/steps/methods/flashing.h"
 
 Port *connection_trace_port(Connection *connection, const char *role, Port *port, GError *problem, GError **error)

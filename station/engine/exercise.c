@@ -1,6 +1,6 @@
 #include "station/engine/exercise.h"
 
-#include "fixtures/exercise.h"
+#include "fixtures/checks/exercise.h"
 #include "station/engine/guardian.h"
 #include "station/engine/inspection.h"
 

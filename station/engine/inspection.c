@@ -1,8 +1,8 @@
 #include "station/engine/inspection.h"
 
-#include "fixtures/contacts.h"
-#include "fixtures/current_loop.h"
-#include "fixtures/slowness.h"
+#include "fixtures/cells/contacts.h"
+#include "fixtures/checks/slowness.h"
+#include "fixtures/terminals/current_loop.h"
 #include "station/engine/connection.h"
 #include "station/engine/exercise.h"
 #include "station/engine/flashing_needs.h"

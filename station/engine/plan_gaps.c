@@ -1,9 +1,9 @@
 #include "station/engine/plan_gaps.h"
 
-#include "fixtures/drain.h"
-#include "fixtures/fet_path.h"
-#include "fixtures/pack.h"
-#include "fixtures/room.h"
+#include "fixtures/cells/drain.h"
+#include "fixtures/temperature/room.h"
+#include "fixtures/terminals/fet_path.h"
+#include "fixtures/terminals/pack.h"
 #include "station/steps/catalogue.h"
 
 static bool sees_application(const Equipment *equipment, GError **error)

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "reports/row_text.h"
+#include "reports/text/row_text.h"
 #include "station/engine/limits_facts.h"
 #include "station/engine/run.h"
 

@@ -3,7 +3,7 @@
  * as PARTIAL in band and as ERROR outside. */
 #pragma once
 
-#include "reports/references.h"
+#include "reports/store/references.h"
 #include "station/engine/setup.h"
 
 ReferencePlace reference_board_place(const Setup *setup, bool simulated);

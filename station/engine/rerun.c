@@ -6,7 +6,7 @@
 #include "common/text_file.h"
 #include "drivers/ports/replay.h"
 #include "fixtures/files/data_files.h"
-#include "fixtures/programming.h"
+#include "fixtures/links/programming.h"
 #include "station/engine/outside.h"
 #include "station/engine/traced_run.h"
 

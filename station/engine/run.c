@@ -1,8 +1,8 @@
 #include "station/engine/run.h"
 
 #include "drivers/ports/port_hub.h"
-#include "fixtures/slowness.h"
-#include "fixtures/thermistors.h"
+#include "fixtures/checks/slowness.h"
+#include "fixtures/temperature/thermistors.h"
 #include "station/diagnosis/diagnosis.h"
 #include "station/engine/flashing_needs.h"
 #include "station/engine/judge.h"

@@ -2,7 +2,7 @@
  * from switching the bench off. */
 #pragma once
 
-#include "reports/store.h"
+#include "reports/store/store.h"
 
 typedef struct Saving Saving;
 

@@ -1,7 +1,7 @@
 /* A station: tests one board after another on one bench, and keeps the results. Use it from one thread. */
 #pragma once
 
-#include "reports/store.h"
+#include "reports/store/store.h"
 #include "station/engine/reference_board.h"
 #include "station/engine/run.h"
 

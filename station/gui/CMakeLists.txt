@@ -7,7 +7,7 @@ pkg_check_modules(GUI REQUIRED IMPORTED_TARGET GLOBAL gtk+-3.0>=3.24 libcrypt)
 find_program(MSGFMT msgfmt REQUIRED)
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME gui)
 
-bms_library(bms_gui FOLDERS window parts operator engineer pictures USES bms_engine PkgConfig::GUI)
+bms_library(bms_gui FOLDERS window parts operator engineer pictures USES bms_console PkgConfig::GUI)
 target_compile_definitions(bms_gui PUBLIC GETTEXT_PACKAGE="bms-station")
 bms_program(bms-station-gui FOLDER . USES bms_gui)
 bms_ship(gui *.css)

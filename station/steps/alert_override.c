@@ -1,7 +1,7 @@
 /* ALERT pulled high from outside must open both FETs. */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/fet_path.h"
+#include "fixtures/terminals/fet_path.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

@@ -2,9 +2,9 @@
 #include "station/steps/catalogue.h"
 
 #include "common/board_facts.h"
-#include "fixtures/bleed.h"
-#include "fixtures/contacts.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/bleed.h"
+#include "fixtures/cells/contacts.h"
+#include "fixtures/cells/stack.h"
 #include "station/steps/methods/balance_patterns.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"

@@ -2,8 +2,8 @@
  * of the stack, so a trim would hide that; a cell that bleeds dips by itself. */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/bleed.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/bleed.h"
+#include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
 
 /* Well above the readings' noise, and well below any dip. */

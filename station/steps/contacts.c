@@ -1,9 +1,9 @@
 /* Checks the fixture through the board that is in it. What it finds goes on record, and judges no board. */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/contacts.h"
-#include "fixtures/pickup.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/contacts.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/checks/pickup.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

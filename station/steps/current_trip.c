@@ -4,9 +4,9 @@
 #include "station/steps/catalogue.h"
 
 #include "common/uncertainty.h"
-#include "fixtures/current_loop.h"
-#include "fixtures/fet_path.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/terminals/current_loop.h"
+#include "fixtures/terminals/fet_path.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 #include "station/steps/methods/threshold_search.h"

@@ -2,7 +2,7 @@
  */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/pack.h"
+#include "fixtures/terminals/pack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

@@ -3,9 +3,9 @@
 #include "station/steps/catalogue.h"
 
 #include "common/uncertainty.h"
-#include "fixtures/fet_path.h"
-#include "fixtures/pack.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/terminals/fet_path.h"
+#include "fixtures/terminals/pack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

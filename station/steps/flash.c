@@ -2,7 +2,7 @@
 #include "station/steps/catalogue.h"
 
 #include "common/board_facts.h"
-#include "fixtures/pack.h"
+#include "fixtures/terminals/pack.h"
 #include "station/steps/methods/application_check.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/flashing.h"

@@ -1,7 +1,7 @@
 /* The gauge must show one level just below each of its thresholds, and the next just above. */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

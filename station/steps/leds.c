@@ -2,7 +2,7 @@
  * eyes can tell more. The sum lies about the microamp shunt's clamp, so it gives a yes or no, and no value. */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/ammeter.h"
+#include "fixtures/terminals/ammeter.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 #include "station/steps/methods/idle_current.h"

@@ -2,8 +2,8 @@
  * A current input of unknown gain cannot be judged: its voltage is recorded instead. */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/current_loop.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/terminals/current_loop.h"
 #include "station/steps/methods/current_point.h"
 #include "station/steps/methods/floor.h"
 

@@ -1,7 +1,7 @@
 /* Powers the board under a current limit, and wakes it with its button. */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

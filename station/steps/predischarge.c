@@ -2,8 +2,8 @@
 #include "station/steps/catalogue.h"
 
 #include "common/uncertainty.h"
-#include "fixtures/pack.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/terminals/pack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

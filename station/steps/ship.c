@@ -1,8 +1,8 @@
 /* Puts the board into ship mode, and measures what it still draws: from the stack, and from each cell alone. */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/drain.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/drain.h"
+#include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 #include "station/steps/methods/idle_current.h"

@@ -2,7 +2,7 @@
  */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/ammeter.h"
+#include "fixtures/terminals/ammeter.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/idle_current.h"
 

@@ -3,8 +3,8 @@
 
 #include "common/uncertainty.h"
 #include "drivers/board/status_frame.h"
-#include "fixtures/stack.h"
-#include "fixtures/thermistors.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/temperature/thermistors.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

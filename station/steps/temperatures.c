@@ -3,8 +3,8 @@
 #include "station/steps/catalogue.h"
 
 #include "common/uncertainty.h"
-#include "fixtures/room.h"
-#include "fixtures/thermistors.h"
+#include "fixtures/temperature/room.h"
+#include "fixtures/temperature/thermistors.h"
 #include "station/steps/methods/floor.h"
 #include "station/steps/methods/thermistor_rounds.h"
 

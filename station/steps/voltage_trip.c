@@ -5,7 +5,7 @@
  * Where such steps follow each other in a plan, and the bench can, the first carries out the trials of them all. */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 #include "station/steps/methods/voltage_trial.h"

@@ -1,8 +1,8 @@
 /* Ship mode opens the FETs, and the button ends it; so does a charger, on a board that has that circuit. */
 #include "station/steps/catalogue.h"
 
-#include "fixtures/pack.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/terminals/pack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "common/board_facts.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 #include "station/steps/methods/trims.h"

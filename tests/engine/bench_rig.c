@@ -1,8 +1,8 @@
 #include "tests/support/testing.h"
 
-#include "fixtures/afe.h"
-#include "fixtures/board_access.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/links/afe.h"
+#include "fixtures/links/board_access.h"
 #include "tests/engine/bench_rig.h"
 
 BenchRig *bench_rig_new(const char *board, const char *bench)

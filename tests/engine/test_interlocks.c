@@ -1,12 +1,12 @@
 #include "tests/support/testing.h"
 
-#include "fixtures/ammeter.h"
-#include "fixtures/bleed.h"
-#include "fixtures/board_access.h"
-#include "fixtures/current_loop.h"
-#include "fixtures/pack.h"
-#include "fixtures/stack.h"
-#include "fixtures/thermistors.h"
+#include "fixtures/cells/bleed.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/links/board_access.h"
+#include "fixtures/temperature/thermistors.h"
+#include "fixtures/terminals/ammeter.h"
+#include "fixtures/terminals/current_loop.h"
+#include "fixtures/terminals/pack.h"
 #include "tests/engine/bench_rig.h"
 
 static void voltage_beyond_a_rating_is_refused(void **state)

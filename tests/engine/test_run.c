@@ -1,7 +1,7 @@
 /* The engine's own rules, shown with steps that misbehave. */
 #include "tests/support/testing.h"
 
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
 #include "station/engine/run.h"
 #include "tests/engine/bench_rig.h"
 

@@ -5,7 +5,7 @@ target_link_libraries(fuzz_support PUBLIC bms_test_support bms_ports)
 
 function(fuzz_program name topic main)
   add_executable(${name} target_${topic}.c ${main})
-  target_link_libraries(${name} PRIVATE fuzz_support bms_engine)
+  target_link_libraries(${name} PRIVATE fuzz_support bms_monitor)
   if(topic STREQUAL replies OR topic STREQUAL waveforms)
     target_link_libraries(${name} PRIVATE instruments_helpers)
   elseif(topic MATCHES frames)

@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-#include "station/engine/monitor/monitor_command.h"
+#include "station/monitor/monitor_command.h"
 
 enum {
     ADC_OFF = 1 << 0,

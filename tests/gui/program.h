@@ -1,7 +1,7 @@
 /* The built bms-station-gui, run as its user runs it, in a scratch folder. */
 #pragma once
 
-#include "reports/store.h"
+#include "reports/store/store.h"
 #include "tests/gui/screen.h"
 
 /* For program_start(). */

@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "station/engine/console/shift.h"
+#include "station/console/shift.h"
 #include "tests/support/testing.h"
 
 static void add(Shift *shift, const char *serial, Verdict verdict, unsigned attempt, const char *step, double seconds)

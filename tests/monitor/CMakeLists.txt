@@ -1,3 +1,3 @@
-bms_tests(USES bms_engine)
+bms_tests(USES bms_monitor)
 bms_program_tests()
 add_subdirectory(monitor_live)

@@ -1,9 +1,9 @@
 /* A virtual bench stands in for the board's own cells: it powers the board, and then lets go of the adapter. */
 #include "tests/support/testing.h"
 
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
 #include "station/engine/connection.h"
-#include "station/engine/monitor/monitor_session.h"
+#include "station/monitor/monitor_session.h"
 
 #define CELL_V 3.6
 

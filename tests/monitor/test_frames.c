@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "station/engine/monitor/monitor_frames.h"
+#include "station/monitor/monitor_frames.h"
 
 #define FRAME ((size_t)32)
 #define FALSE_HEADER_AT 7

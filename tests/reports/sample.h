@@ -3,7 +3,7 @@
 
 #include "tests/support/testing.h"
 
-#include "reports/store.h"
+#include "reports/store/store.h"
 
 #define SAMPLE_ROWS 20
 

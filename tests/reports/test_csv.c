@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "reports/row_text.h"
+#include "reports/text/row_text.h"
 
 static void reports_have_the_published_columns(void **state)
 {

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "reports/export.h"
+#include "reports/exports/export.h"
 
 #define AWKWARD_SERIAL "<b>&\"%s\\\x01\x1F\xFF"
 

@@ -4,7 +4,7 @@
 
 #include "reports/charts/statistics_charts.h"
 #include "reports/statistics/statistics_report.h"
-#include "station/engine/console/statistics_job.h"
+#include "station/console/statistics_job.h"
 #include "station/gui/pictures/chart_canvas.h"
 
 static const struct {

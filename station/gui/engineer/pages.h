@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "station/engine/console/console.h"
+#include "station/console/console.h"
 #include "station/gui/parts/table.h"
 
 typedef struct {

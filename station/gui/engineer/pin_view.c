@@ -1,6 +1,6 @@
 #include "station/gui/engineer/pin_view.h"
 
-#include "station/engine/console/console.h"
+#include "station/console/console.h"
 #include "station/gui/engineer/pin.h"
 
 #define FREE_TRIES 5

@@ -1,6 +1,6 @@
 #include "station/gui/engineer/report_table.h"
 
-#include "reports/row_text.h"
+#include "reports/text/row_text.h"
 
 Table report_table_new(void)
 {

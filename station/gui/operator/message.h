@@ -1,7 +1,7 @@
 /* What the operator is told, in large type, of the console's state. */
 #pragma once
 
-#include "station/engine/console/console.h"
+#include "station/console/console.h"
 #include "station/gui/parts/wording.h"
 
 #define MESSAGE_LINES 3

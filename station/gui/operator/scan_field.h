@@ -2,7 +2,7 @@
  * Chinese or Japanese input method turn the keys into something else. */
 #pragma once
 
-#include "station/engine/console/console.h"
+#include "station/console/console.h"
 #include "station/gui/parts/widgets.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The shift at a glance: its figures and its last boards. */
 #pragma once
 
-#include "station/engine/console/shift.h"
+#include "station/console/shift.h"
 #include "station/gui/parts/widgets.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The plan's steps, each with its state. A plan that is too long scrolls along with the run. */
 #pragma once
 
-#include "station/engine/console/console.h"
+#include "station/console/console.h"
 #include "station/gui/parts/widgets.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The buttons that answer a run's question. Shows itself only while there is one. */
 #pragma once
 
-#include "station/engine/console/console.h"
+#include "station/console/console.h"
 #include "station/gui/parts/widgets.h"
 
 GtkWidget *answer_panel_new(Console *console);

@@ -1,7 +1,7 @@
 /* The sign that the fixture is live, and the Stop button. Shows itself only while there is something to stop. */
 #pragma once
 
-#include "station/engine/console/console.h"
+#include "station/console/console.h"
 #include "station/gui/parts/widgets.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The pictures of the board under test: a card for each one whose measurements are in the plan. */
 #pragma once
 
-#include "station/engine/console/console.h"
+#include "station/console/console.h"
 #include "station/gui/parts/widgets.h"
 
 GtkWidget *pictures_new(void);

@@ -1,7 +1,7 @@
 /* Asks for the board, the operator and, if no option named one, the bench; then opens the station. */
 #pragma once
 
-#include "station/engine/console/console.h"
+#include "station/console/console.h"
 #include "station/gui/parts/widgets.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The stripe that marks a simulation; on a virtual bench, with the choice of a defect for the next boards. */
 #pragma once
 
-#include "station/engine/console/console.h"
+#include "station/console/console.h"
 #include "station/gui/parts/table.h"
 
 typedef struct {

@@ -3,7 +3,7 @@
 
 #include <gtk/gtk.h>
 
-#include "station/engine/console/console.h"
+#include "station/console/console.h"
 
 typedef struct {
     gboolean fullscreen;

@@ -1,7 +1,7 @@
 #include "station/steps/methods/application_check.h"
 
-#include "fixtures/pack.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/terminals/pack.h"
 #include "station/steps/methods/bring_up.h"
 
 #define POWER_OFF_S 0.2

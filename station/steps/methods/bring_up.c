@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "common/board_facts.h"
-#include "fixtures/pack.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/terminals/pack.h"
 #include "station/steps/methods/trims.h"
 
 const char *bring_up_lacks_bq769x0(const BoardFile *board)

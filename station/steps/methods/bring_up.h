@@ -1,8 +1,8 @@
 /* Getting the board, from any state, into the one that a step starts from. Each call does only what is missing. */
 #pragma once
 
-#include "fixtures/afe.h"
-#include "fixtures/board_access.h"
+#include "fixtures/links/afe.h"
+#include "fixtures/links/board_access.h"
 #include "station/steps/step.h"
 
 #define BRING_UP_CURRENT_LIMIT_A 0.03

@@ -1,7 +1,7 @@
 #include "station/steps/methods/cell_sweep.h"
 
 #include "common/uncertainty.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

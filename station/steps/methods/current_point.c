@@ -1,7 +1,7 @@
 #include "station/steps/methods/current_point.h"
 
 #include "common/uncertainty.h"
-#include "fixtures/current_loop.h"
+#include "fixtures/terminals/current_loop.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

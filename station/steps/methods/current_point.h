@@ -1,7 +1,7 @@
 /* Comparing the board's current reading with the meter. Discharge is negative, as the board reports it. */
 #pragma once
 
-#include "fixtures/board_access.h"
+#include "fixtures/links/board_access.h"
 #include "station/steps/step.h"
 
 /* Reads the key `current_a`: a discharge current that the board's shunt can carry for long. */

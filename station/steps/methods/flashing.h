@@ -1,7 +1,7 @@
 /* Putting an image on a board, and proving that its calibration came through. */
 #pragma once
 
-#include "fixtures/programming.h"
+#include "fixtures/links/programming.h"
 #include "station/steps/step.h"
 
 typedef enum {

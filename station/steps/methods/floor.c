@@ -1,8 +1,8 @@
 #include "station/steps/methods/floor.h"
 
-#include "fixtures/afe.h"
-#include "fixtures/board_access.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/links/afe.h"
+#include "fixtures/links/board_access.h"
 
 /* A 34901A switches about 60 channels a second, each by one contact opening and another closing. */
 #define CONTACT_S (1 / 120.0)

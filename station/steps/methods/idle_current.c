@@ -1,6 +1,6 @@
 #include "station/steps/methods/idle_current.h"
 
-#include "fixtures/ammeter.h"
+#include "fixtures/terminals/ammeter.h"
 #include "station/steps/methods/floor.h"
 
 void idle_current_read(Ini *ini, const char *section, const BoardFile *board, void *settings)

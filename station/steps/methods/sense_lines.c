@@ -1,7 +1,7 @@
 #include "station/steps/methods/sense_lines.h"
 
-#include "fixtures/bleed.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/bleed.h"
+#include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"
 

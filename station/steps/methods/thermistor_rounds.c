@@ -1,7 +1,7 @@
 #include "station/steps/methods/thermistor_rounds.h"
 
-#include "fixtures/fet_path.h"
-#include "fixtures/thermistors.h"
+#include "fixtures/temperature/thermistors.h"
+#include "fixtures/terminals/fet_path.h"
 #include "station/steps/catalogue.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/floor.h"

@@ -1,6 +1,6 @@
 #include "station/steps/methods/thermistor_schedule.h"
 
-#include "fixtures/thermistors.h"
+#include "fixtures/temperature/thermistors.h"
 
 /* Far enough from the room's to show a wrong pull-up, and not so far that the divider has lost its slope. */
 #define WANTED_CHANGE_C 25.0

@@ -1,8 +1,8 @@
 #include "station/steps/methods/trip_timing.h"
 
-#include "fixtures/afe.h"
-#include "fixtures/current_loop.h"
-#include "fixtures/pack.h"
+#include "fixtures/links/afe.h"
+#include "fixtures/terminals/current_loop.h"
+#include "fixtures/terminals/pack.h"
 #include "station/steps/methods/edges.h"
 
 /* A first record suits all but the slowest of good boards, and leaves this long for sampling and for the gate to fall.

@@ -1,7 +1,7 @@
 /* A current trip on the scope: from the current crossing the threshold to the gate falling. */
 #pragma once
 
-#include "fixtures/trip_shot.h"
+#include "fixtures/terminals/trip_shot.h"
 #include "station/steps/step.h"
 
 /* Of the current probe and the scope together. */

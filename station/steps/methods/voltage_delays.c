@@ -1,9 +1,9 @@
 /* voltage_trials_time_trips(). The delays run at the same time, but are begun so that they end one after another, with
  * both FETs on before each. A trip that is not seen alone, or not timed well, is repeated by itself. */
 #include "common/uncertainty.h"
-#include "fixtures/fet_path.h"
-#include "fixtures/stack.h"
-#include "fixtures/thermistors.h"
+#include "fixtures/cells/stack.h"
+#include "fixtures/temperature/thermistors.h"
+#include "fixtures/terminals/fet_path.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/voltage_trial.h"
 

@@ -1,6 +1,6 @@
 /* voltage_trials_find_thresholds(): the searches of one watcher go in step, so that they share their waits. */
 #include "common/uncertainty.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/voltage_trial.h"
 

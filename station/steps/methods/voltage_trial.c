@@ -2,7 +2,7 @@
 #include "station/steps/methods/voltage_trial.h"
 
 #include "drivers/board/bq769x0.h"
-#include "fixtures/stack.h"
+#include "fixtures/cells/stack.h"
 
 /* Below this an AFE's supply gives out on a ladder. */
 #define LOWEST_CELL_V 1.7

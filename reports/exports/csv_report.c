@@ -1,0 +1,127 @@
+#include "reports/exports/csv_report.h"
+
+#include "limits/csv_text.h"
+#include "reports/exports/formats.h"
+#include "reports/text/row_text.h"
+
+#define RUN_HEADER                                                                                                     \
+    "run_id,serial,step,measurement,value,unit,low,high,uncertainty,verdict,note,guard,simulated" CSV_LINE_END
+/* Up to `report`. */
+#define FIRST_SUMMARY_COLUMNS 13
+
+static void add_row(GString *csv, const char *const *cells, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        csv_add_cell(csv, cells[i]);
+    csv_end_row(csv);
+}
+
+static void add_measurement(GString *csv, const Record *record, const RecordStep *step, const RecordRow *row)
+{
+    const RowText text = row_text(row);
+    const char *const cells[] = {
+        record->run_id,
+        record->serial,
+        step->name,
+        row->measurement,
+        text.value.text,
+        text.unit,
+        text.low.text,
+        text.high.text,
+        text.uncertainty.text,
+        verdict_name(row->verdict),
+        row->note,
+        text.guard.text,
+        record->simulated ? "1" : "0",
+    };
+
+    add_row(csv, cells, G_N_ELEMENTS(cells));
+}
+
+static void add_run(GString *csv, const Record *record)
+{
+    for (guint i = 0; i < record->steps->len; i++) {
+        const RecordStep *step = record->steps->pdata[i];
+
+        for (guint j = 0; j < step->rows->len; j++)
+            add_measurement(csv, record, step, &g_array_index(step->rows, RecordRow, j));
+    }
+}
+
+char *csv_report_run(const Record *record)
+{
+    GString *csv = g_string_new(RUN_HEADER);
+
+    add_run(csv, record);
+    return g_string_free(csv, FALSE);
+}
+
+char *csv_report_summary_header(void)
+{
+    return g_strdup(
+        "run_id,started_utc,serial,board,bench,operator,verdict,attempt,duration_s,first_failure,diagnosis,"
+        "simulated,report,limits,limits_sha256,limits_differ,built_in_limits,firmware,reassigned_from" CSV_LINE_END);
+}
+
+static char *summary_row(const Record *record, size_t most_columns)
+{
+    const NumberText attempt = number_text(record->attempt);
+    const NumberText duration_s = number_text_fixed(record->duration_s, 3);
+    const char *const cells[] = {
+        record->run_id,
+        record->started_utc,
+        record->serial,
+        record->board,
+        record->bench,
+        record->operator_name,
+        verdict_name(record->verdict),
+        attempt.text,
+        duration_s.text,
+        record->first_failure,
+        record->diagnosis,
+        record->simulated ? "1" : "0",
+        record->report,
+        record_fact(record, RECORD_FACT_LIMITS_NAME),
+        record_fact(record, RECORD_FACT_LIMITS_HASH),
+        record_fact(record, RECORD_FACT_LIMITS_DIFFER),
+        record_fact(record, RECORD_FACT_BUILT_IN),
+        record_fact(record, FACT_FIRMWARE_LEFT),
+        record_fact(record, FACT_REASSIGNED),
+    };
+    GString *csv = g_string_new(NULL);
+
+    add_row(csv, cells, MIN(most_columns, G_N_ELEMENTS(cells)));
+    return g_string_free(csv, FALSE);
+}
+
+char *csv_report_summary_row(const Record *record)
+{
+    return summary_row(record, G_MAXSIZE);
+}
+
+char *csv_report_first_summary_row(const Record *record)
+{
+    return summary_row(record, FIRST_SUMMARY_COLUMNS);
+}
+
+void format_csv(RunList *runs, Output *output)
+{
+    const Record *record;
+
+    g_string_append(output_text(output), RUN_HEADER);
+    for (guint i = 0; output_flush(output) && (record = run_list_at(runs, i)) != NULL; i++)
+        add_run(output_text(output), record);
+}
+
+void format_summary(RunList *runs, Output *output)
+{
+    g_autofree char *header = csv_report_summary_header();
+    const Record *record;
+
+    g_string_append(output_text(output), header);
+    for (guint i = 0; output_flush(output) && (record = run_list_summary_at(runs, i)) != NULL; i++) {
+        g_autofree char *row = csv_report_summary_row(record);
+
+        g_string_append(output_text(output), row);
+    }
+}

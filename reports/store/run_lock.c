@@ -1,0 +1,33 @@
+#include "reports/store/run_lock.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#define LOCK_NAME "results.lock"
+
+/* Locks of the open file description, unlike classic ones, also work between two stores in one process. */
+Descriptor run_lock_take(const char *folder, gint64 run, GError **error)
+{
+    g_autofree char *path = g_build_filename(folder, LOCK_NAME, NULL);
+    struct flock lock = {.l_type = F_RDLCK, .l_start = run, .l_len = 1};
+    Descriptor file = open(path, O_RDONLY | O_CREAT | O_CLOEXEC, 0666);
+
+    if (file >= 0 && fcntl(file, F_OFD_SETLK, &lock) == 0)
+        return file;
+    g_propagate_error(error, file_error(path, errno));
+    if (file >= 0)
+        close(file);
+    return -1;
+}
+
+bool run_lock_is_held(const char *folder, gint64 run)
+{
+    g_autofree char *path = g_build_filename(folder, LOCK_NAME, NULL);
+    struct flock lock = {.l_type = F_WRLCK, .l_start = run, .l_len = 1};
+    g_auto(Descriptor) file = open(path, O_RDONLY | O_CLOEXEC);
+
+    if (file < 0)
+        return errno != ENOENT;
+    return fcntl(file, F_OFD_GETLK, &lock) != 0 || lock.l_type != F_UNLCK;
+}

@@ -1,7 +1,0 @@
-/* For the parts of reports/ that keep tables of their own in the store. */
-#pragma once
-
-#include "reports/database.h"
-#include "reports/store.h"
-
-Database *store_database(Store *store);
