@@ -66,6 +66,12 @@ typedef struct {
 #define RECORD_FACT_REFERENCE "reference.baseline"
 /* A fact: the name that the bench file gives the station. */
 #define RECORD_FACT_STATION "station.name"
+#define RECORD_FACT_HOST "station.host"
+/* Facts, set only if the run has them: its lot; the label that its serial was picked from; and what stands in the board
+ * for a serial that is too long for it. */
+#define RECORD_FACT_LOT "lot"
+#define RECORD_FACT_LABEL "serial.label"
+#define RECORD_FACT_SHORT_SERIAL "serial.short"
 /* Facts that a summary has too. Runs of earlier releases have none of them. */
 #define RECORD_FACT_LIMITS_NAME "limits.name"
 #define RECORD_FACT_LIMITS_HASH "limits.sha256"   /* of the table as understood, which is the fact "limits" */

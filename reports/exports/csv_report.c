@@ -6,8 +6,6 @@
 
 #define RUN_HEADER                                                                                                     \
     "run_id,serial,step,measurement,value,unit,low,high,uncertainty,verdict,note,guard,simulated" CSV_LINE_END
-/* Up to `report`. */
-#define FIRST_SUMMARY_COLUMNS 13
 
 static void add_row(GString *csv, const char *const *cells, size_t count)
 {
@@ -56,14 +54,26 @@ char *csv_report_run(const Record *record)
     return g_string_free(csv, FALSE);
 }
 
-char *csv_report_summary_header(void)
+char *csv_report_summary_header(size_t most_columns)
 {
-    return g_strdup(
-        "run_id,started_utc,serial,board,bench,operator,verdict,attempt,duration_s,first_failure,diagnosis,"
-        "simulated,report,limits,limits_sha256,limits_differ,built_in_limits,firmware,reassigned_from" CSV_LINE_END);
+    static const char *const NAMES[] = {"run_id",          "started_utc",
+                                        "serial",          "board",
+                                        "bench",           "operator",
+                                        "verdict",         "attempt",
+                                        "duration_s",      "first_failure",
+                                        "diagnosis",       "simulated",
+                                        "report",          "limits",
+                                        "limits_sha256",   "limits_differ",
+                                        "built_in_limits", "firmware",
+                                        "reassigned_from", "not_tested",
+                                        "label",           "lot"};
+    GString *csv = g_string_new(NULL);
+
+    add_row(csv, NAMES, MIN(most_columns, G_N_ELEMENTS(NAMES)));
+    return g_string_free(csv, FALSE);
 }
 
-static char *summary_row(const Record *record, size_t most_columns)
+char *csv_report_summary_row(const Record *record, size_t most_columns)
 {
     const NumberText attempt = number_text(record->attempt);
     const NumberText duration_s = number_text_fixed(record->duration_s, 3);
@@ -87,21 +97,14 @@ static char *summary_row(const Record *record, size_t most_columns)
         record_fact(record, RECORD_FACT_BUILT_IN),
         record_fact(record, FACT_FIRMWARE_LEFT),
         record_fact(record, FACT_REASSIGNED),
+        record_fact(record, FACT_UNSEEN),
+        record_fact(record, RECORD_FACT_LABEL),
+        record_fact(record, RECORD_FACT_LOT),
     };
     GString *csv = g_string_new(NULL);
 
     add_row(csv, cells, MIN(most_columns, G_N_ELEMENTS(cells)));
     return g_string_free(csv, FALSE);
-}
-
-char *csv_report_summary_row(const Record *record)
-{
-    return summary_row(record, G_MAXSIZE);
-}
-
-char *csv_report_first_summary_row(const Record *record)
-{
-    return summary_row(record, FIRST_SUMMARY_COLUMNS);
 }
 
 void format_csv(RunList *runs, Output *output)
@@ -115,12 +118,12 @@ void format_csv(RunList *runs, Output *output)
 
 void format_summary(RunList *runs, Output *output)
 {
-    g_autofree char *header = csv_report_summary_header();
+    g_autofree char *header = csv_report_summary_header(CSV_ALL_COLUMNS);
     const Record *record;
 
     g_string_append(output_text(output), header);
     for (guint i = 0; output_flush(output) && (record = run_list_summary_at(runs, i)) != NULL; i++) {
-        g_autofree char *row = csv_report_summary_row(record);
+        g_autofree char *row = csv_report_summary_row(record, CSV_ALL_COLUMNS);
 
         g_string_append(output_text(output), row);
     }

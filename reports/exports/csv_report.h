@@ -6,8 +6,8 @@
 /* A row for each measurement. */
 char *csv_report_run(const Record *record);
 
-char *csv_report_summary_header(void);
-/* Needs none of the record's steps or facts. */
-char *csv_report_summary_row(const Record *record);
-/* The row as the first release wrote it, with fewer columns. */
-char *csv_report_first_summary_row(const Record *record);
+/* Columns are only ever added at the end, so the summary of an earlier release is this one's first so many. */
+#define CSV_ALL_COLUMNS G_MAXSIZE
+char *csv_report_summary_header(size_t most_columns);
+/* Needs none of the record's steps. */
+char *csv_report_summary_row(const Record *record, size_t most_columns);

@@ -21,6 +21,10 @@ static void add_line(GString *text, const Record *record)
         g_string_append(text, "  ");
     }
     plain_text_add(text, record->operator_name, 0);
+    if (record_fact(record, RECORD_FACT_LOT) != NULL) {
+        g_string_append(text, "  lot ");
+        plain_text_add(text, record_fact(record, RECORD_FACT_LOT), 0);
+    }
     g_string_append(text, record->simulated ? "  SIMULATED" : "");
     g_string_append(text, record_fact(record, RECORD_FACT_REFERENCE) != NULL ? "  REFERENCE\n" : "\n");
 }

@@ -110,6 +110,7 @@ static void add_run(JsonBuilder *json, const Record *record)
     add_text(json, "board", record->board);
     add_text(json, "bench", record->bench);
     add_text(json, "operator", record->operator_name);
+    add_text(json, "lot", record_fact(record, RECORD_FACT_LOT));
     add_text(json, "verdict", verdict_name(record->verdict));
     add_number(json, "attempt", number_text(record->attempt));
     add_number(json, "duration_s", number_text(record->duration_s));

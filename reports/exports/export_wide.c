@@ -91,7 +91,8 @@ static void add_row(GString *csv, Survey *survey, const Record *record, const Bo
                                  record->operator_name,
                                  record->first_failure,
                                  record->simulated ? "1" : "0",
-                                 record->run_id};
+                                 record->run_id,
+                                 record_fact(record, RECORD_FACT_LOT)};
 
     for (size_t i = 0; i < G_N_ELEMENTS(cells); i++)
         csv_add_cell(csv, cells[i]);
@@ -122,7 +123,7 @@ static void write_table(RunList *runs, bool every_run, Output *output)
         g_ptr_array_unref(arrange(&survey, record));
     }
     g_string_append(csv, "serial,board,verdict,attempt,runs,first_verdict,started_utc,bench,station,operator,"
-                         "first_failure,simulated,run_id,");
+                         "first_failure,simulated,run_id,lot,");
     for (guint i = 0; i < survey.columns->len; i++)
         csv_add_cell(csv, survey.columns->pdata[i]);
     csv_end_row(csv);

@@ -38,6 +38,16 @@ static const char *const MIGRATIONS[] = {
     "  PRIMARY KEY (run, position));",
 };
 
+/* Stations of earlier releases refuse a later version, and a factory upgrades its stations one by one. So what only
+ * makes queries faster is no new version: the tables' owner adds it, and everyone else does without. */
+static const struct {
+    const char *name;
+    const char *definition;
+} INDEXES[] = {
+    {"runs_by_lot", "facts (value) WHERE key = 'lot'"},
+    {"runs_by_short_serial", "facts (value) WHERE key = 'serial.short'"},
+};
+
 #define VERSION ((gint64)G_N_ELEMENTS(MIGRATIONS))
 
 static gint64 read_version(Database *server)
@@ -55,6 +65,14 @@ static gint64 read_version(Database *server)
     return version;
 }
 
+static bool can_add_index(Database *server, const char *name)
+{
+    return database_run(server,
+                        "SELECT count(*) FROM pg_class WHERE oid = to_regclass('facts')"
+                        " AND pg_has_role(relowner, 'USAGE') AND to_regclass(?) IS NULL",
+                        SQL_VALUES(SQL_TEXT(name))) != 0;
+}
+
 static bool migrate(Database *server, GError **error)
 {
     database_begin(server, TRANSACTION_WRITE);
@@ -63,6 +81,12 @@ static bool migrate(Database *server, GError **error)
     for (gint64 version = read_version(server); database_ok(server) && version < VERSION; version++) {
         database_script(server, MIGRATIONS[version]);
         database_script(server, "UPDATE format SET version = version + 1");
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(INDEXES); i++) {
+        g_autofree char *sql = g_strdup_printf("CREATE INDEX %s ON %s", INDEXES[i].name, INDEXES[i].definition);
+
+        if (can_add_index(server, INDEXES[i].name))
+            database_script(server, sql);
     }
     if (database_end(server, error))
         return true;
@@ -84,7 +108,7 @@ Database *server_open(const char *settings, ServerAccess access, GError **error)
         database_abort(server, g_error_new(BMS_ERROR, BMS_ERROR_USAGE,
                                            "%s: no results are stored there; run bms-station sync first",
                                            database_path(server)));
-    if (!database_end(server, error) || (access == SERVER_WRITE && version < VERSION && !migrate(server, error)))
+    if (!database_end(server, error) || (access == SERVER_WRITE && !migrate(server, error)))
         return NULL;
     return g_steal_pointer(&server);
 }

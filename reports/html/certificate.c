@@ -100,10 +100,16 @@ static void add_particulars(GString *html, const Record *record)
         {"Their SHA-256", record_fact(record, RECORD_FACT_LIMITS_HASH)},
         {"Leaves with", record_fact(record, FACT_FIRMWARE_LEFT)},
     };
+    static const char *const IF_ANY[][2] = {
+        {"Lot", RECORD_FACT_LOT}, {"Serial in the board", RECORD_FACT_SHORT_SERIAL}, {"Label", RECORD_FACT_LABEL}};
 
     g_string_append(html, "<dl>");
     for (size_t i = 0; i < G_N_ELEMENTS(items); i++)
         html_add(html, "<dt>%s</dt><dd>%s</dd>\n", items[i][0], items[i][1] != NULL ? items[i][1] : "not recorded");
+    for (size_t i = 0; i < G_N_ELEMENTS(IF_ANY); i++) {
+        if (record_fact(record, IF_ANY[i][1]) != NULL)
+            html_add(html, "<dt>%s</dt><dd>%s</dd>\n", IF_ANY[i][0], record_fact(record, IF_ANY[i][1]));
+    }
     g_string_append(html, "</dl>\n");
 }
 

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "reports/factory/server.h"
+#include "reports/store/board_history.h"
 #include "reports/store/schema.h"
 #include "reports/store/tables.h"
 
@@ -12,6 +13,7 @@
 
 struct Archive {
     Database *database;
+    bool is_server;
     GHashTable *specs; /* its key -> Spec */
     GArray *samples;
 };
@@ -25,7 +27,7 @@ static void free_spec(gpointer data)
     g_free(spec);
 }
 
-static Archive *archive_new(Database *database)
+static Archive *archive_new(Database *database, bool is_server)
 {
     Archive *archive;
 
@@ -33,6 +35,7 @@ static Archive *archive_new(Database *database)
         return NULL;
     archive = g_new0(Archive, 1);
     archive->database = database;
+    archive->is_server = is_server;
     archive->specs = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, free_spec);
     archive->samples = g_array_new(FALSE, FALSE, sizeof(Sample));
     return archive;
@@ -40,12 +43,12 @@ static Archive *archive_new(Database *database)
 
 Archive *archive_open_folder(const char *folder, GError **error)
 {
-    return archive_new(schema_open_to_read(folder, error));
+    return archive_new(schema_open_to_read(folder, error), false);
 }
 
 Archive *archive_open_server(const char *settings, GError **error)
 {
-    return archive_new(server_open(settings, SERVER_READ, error));
+    return archive_new(server_open(settings, SERVER_READ, error), true);
 }
 
 void archive_free(Archive *archive)
@@ -56,66 +59,105 @@ void archive_free(Archive *archive)
     g_free(archive);
 }
 
-#define SAME_BOARD "FROM runs o WHERE o.serial = r.serial AND o.board = r.board AND o.simulated = r.simulated"
-#define JUDGED(run) run ".verdict IN ('PASS', 'FAIL')"
-#define FACT(run, key) "(SELECT value FROM facts WHERE run = " run ".id AND key = '" key "')"
-#define IS_REFERENCE(run) "(NOT " JUDGED(run) " AND " FACT(run, RECORD_FACT_REFERENCE) " IS NOT NULL)"
 #define ONE_IF(condition) "CASE WHEN " condition " THEN 1 ELSE 0 END"
 
 /* clang-format off */
-/* There is one of these for each index that a filter can use. */
-#define SELECT_PAGE(indexed_condition) \
-    "SELECT id, " FACT("r", RECORD_FACT_STATION) ", " ONE_IF(IS_REFERENCE("r")) "," \
-    " CASE WHEN " JUDGED("r") " AND NOT EXISTS (SELECT 1 " SAME_BOARD " AND " JUDGED("o") \
-    "   AND (o.started_utc, o.id) < (r.started_utc, r.id))" \
-    "  THEN (SELECT o.verdict " SAME_BOARD " AND " JUDGED("o") " ORDER BY o.started_utc DESC, o.id DESC LIMIT 1) END, " \
-    ONE_IF("EXISTS (SELECT 1 " SAME_BOARD " AND (o.started_utc, o.id) > (r.started_utc, r.id)" \
-           " AND NOT " IS_REFERENCE("o") ")") ", " TABLES_SUMMARY_COLUMNS \
-    " FROM runs r WHERE " indexed_condition " AND +ended IS NOT NULL AND simulated <> ?9" \
-    " AND started_utc >= ?1 AND (started_utc > ?1 OR id > ?2) AND started_utc < ?3" \
-    " AND (?4 IS NULL OR board = ?4) AND (?5 IS NULL OR bench = ?5)" \
-    " AND (?6 IS NULL OR " FACT("r", RECORD_FACT_STATION) " = ?6) AND (?7 IS NULL OR serial = ?7)" \
-    " ORDER BY started_utc, id LIMIT " G_STRINGIFY(PAGE_RUNS)
+#define KEYS_WITH(fact, value) "SELECT run FROM facts WHERE key = '" fact "' AND value = " value
+#define SERIAL_IS(value) \
+    "serial IN (SELECT " value " UNION SELECT serial FROM runs WHERE id IN (" KEYS_WITH(RECORD_FACT_SHORT_SERIAL, value) "))"
+
+/* ?1 and ?2 are the time and the key of the run before, and ?3 is a key for `condition`. */
+#define SELECT_RUNS(condition, order) \
+    "SELECT id, " RUN_FACT_SQL("r", RECORD_FACT_STATION) ", " RUN_FACT_SQL("r", RECORD_FACT_LOT) ", " \
+    RUN_IS_REFERENCE_SQL("r") ", " \
+    ONE_IF("EXISTS (SELECT 1 FROM runs o WHERE o.serial = r.serial AND o.board = r.board" \
+           " AND o.simulated = r.simulated AND o.id <> r.id)") ", " TABLES_SUMMARY_COLUMNS \
+    " FROM runs r WHERE +ended IS NOT NULL AND simulated <> ?6 AND started_utc || '' >= ?4 AND started_utc || '' < ?5" \
+    " AND (?7 IS NULL OR board = ?7) AND (?8 IS NULL OR bench = ?8) AND (?9 IS NULL OR operator = ?9)" \
+    " AND (?10 IS NULL OR ?10 LIKE '%' || verdict || '%')" \
+    " AND (?11 IS NULL OR " RUN_FACT_SQL("r", RECORD_FACT_STATION) " = ?11)" \
+    " AND (?12 IS NULL OR " RUN_FACT_SQL("r", RECORD_FACT_LOT) " = ?12)" \
+    " AND (?13 IS NULL OR " SERIAL_IS("?13") ") AND (?14 IS NULL OR run_id = ?14)" \
+    " AND " condition " ORDER BY " order " LIMIT " G_STRINGIFY(PAGE_RUNS)
+
+/* For a folder, whose keys are in the order of testing; and for a server, whose keys are in that of arrival. */
+#define SELECT_PAGE(indexed) { \
+    SELECT_RUNS(indexed " AND id > ?2 AND id <= ?3", "id"), \
+    SELECT_RUNS(indexed " AND started_utc >= ?1 AND (started_utc > ?1 OR id > ?2) AND started_utc < ?5", \
+                "started_utc, id")}
 /* clang-format on */
 
-static const char *page_sql(const RunFilter *filter)
+/* There is one for each index that a filter can use. */
+static const char *page_sql(const Archive *archive, const RunFilter *filter)
 {
+    static const char *const BY_RUN_ID[] = SELECT_PAGE("run_id = ?14");
+    static const char *const BY_SERIAL[] = SELECT_PAGE(SERIAL_IS("?13"));
+    static const char *const BY_LOT[] = SELECT_PAGE("id IN (" KEYS_WITH(RECORD_FACT_LOT, "?12") ")");
+    static const char *const BY_TIME[] = SELECT_PAGE("1 = 1");
+
     if (filter->run_id != NULL)
-        return SELECT_PAGE("run_id = ?8");
-    return filter->serial != NULL ? SELECT_PAGE("serial = ?7 AND ?8 IS NULL") : SELECT_PAGE("?8 IS NULL");
+        return BY_RUN_ID[archive->is_server];
+    if (filter->serial != NULL)
+        return BY_SERIAL[archive->is_server];
+    return (filter->lot != NULL ? BY_LOT : BY_TIME)[archive->is_server];
 }
+
+typedef struct {
+    Archive *archive;
+    RunFilter filter;
+    gint64 highest_key;
+    GHashTable *standings;     /* of the runs of boards that were tested more than once */
+    GHashTable *visited_early; /* keys */
+    RunVisitor visit;
+    void *context;
+} Scan;
 
 static void clear_run(gpointer run)
 {
     record_free(((ArchivedRun *)run)->summary);
 }
 
-/* The runs that follow `last`, which is NULL at first. */
-static GArray *load_page(Database *database, const RunFilter *filter, const ArchivedRun *last, GError **error)
+static ArchivedRun read_run(const Scan *scan, Query *query)
+{
+    ArchivedRun run = {.key = query_integer(query, 0),
+                       .summary = tables_read_summary(query, 5),
+                       .reference = query_integer(query, 3) != 0,
+                       .final_verdict = VERDICT_RUNNING};
+    const Standing *standing;
+
+    record_set_fact(run.summary, RECORD_FACT_STATION, query_text(query, 1));
+    record_set_fact(run.summary, RECORD_FACT_LOT, query_text(query, 2));
+    if (query_integer(query, 4) != 0 && !g_hash_table_contains(scan->standings, &run.key))
+        board_history_place(scan->archive->database, run.summary, scan->standings);
+    standing = g_hash_table_lookup(scan->standings, &run.key);
+    run.first_judged = run.summary->verdict == VERDICT_PASS || run.summary->verdict == VERDICT_FAIL;
+    run.first_judged &= standing == NULL || standing->first_judged;
+    run.final_verdict = standing != NULL ? standing->final_verdict : run.summary->verdict;
+    run.superseded = standing != NULL && standing->superseded;
+    return run;
+}
+
+static GArray *load_runs(const Scan *scan, const char *sql, const char *utc, gint64 key, gint64 other_key,
+                         GError **error)
 {
     static const int UNWANTED[] = {[RUNS_ALL] = -1, [RUNS_REAL] = 1, [RUNS_SIMULATED] = 0};
-    const char *since = filter->since_utc != NULL ? filter->since_utc : "";
+    const RunFilter *filter = &scan->filter;
+    Database *database = scan->archive->database;
     g_autoptr(GArray) page = g_array_new(FALSE, FALSE, sizeof(ArchivedRun));
     Query *query;
 
     g_array_set_clear_func(page, clear_run);
     database_begin(database, TRANSACTION_READ);
-    query = database_query(database, page_sql(filter),
-                           SQL_VALUES(SQL_TEXT(last != NULL ? last->summary->started_utc : since),
-                                      SQL_INTEGER(last != NULL ? last->key : 0),
-                                      SQL_TEXT(filter->before_utc != NULL ? filter->before_utc : "~"),
-                                      SQL_TEXT(filter->board), SQL_TEXT(filter->bench), SQL_TEXT(filter->station),
-                                      SQL_TEXT(filter->serial), SQL_TEXT(filter->run_id),
-                                      SQL_INTEGER(UNWANTED[filter->kind])));
+    query =
+        database_query(database, sql,
+                       SQL_VALUES(SQL_TEXT(utc), SQL_INTEGER(key), SQL_INTEGER(other_key), SQL_TEXT(filter->since_utc),
+                                  SQL_TEXT(filter->before_utc), SQL_INTEGER(UNWANTED[filter->kind]),
+                                  SQL_TEXT(filter->board), SQL_TEXT(filter->bench), SQL_TEXT(filter->operator_name),
+                                  SQL_TEXT(filter->verdicts), SQL_TEXT(filter->station), SQL_TEXT(filter->lot),
+                                  SQL_TEXT(filter->serial), SQL_TEXT(filter->run_id)));
     while (database_next(database, query)) {
-        ArchivedRun run = {.key = query_integer(query, 0),
-                           .summary = tables_read_summary(query, 5),
-                           .reference = query_integer(query, 2) != 0,
-                           .first_judged = query_text(query, 3) != NULL,
-                           .final_verdict = verdict_from_name(query_text(query, 3)),
-                           .superseded = query_integer(query, 4) != 0};
+        ArchivedRun run = read_run(scan, query);
 
-        record_set_fact(run.summary, RECORD_FACT_STATION, query_text(query, 1));
         g_array_append_val(page, run);
     }
     return database_end(database, error) ? g_steal_pointer(&page) : NULL;
@@ -128,20 +170,85 @@ bool archived_run_is_sound(const ArchivedRun *run)
     return !run->reference && (verdict == VERDICT_PASS || verdict == VERDICT_FAIL || verdict == VERDICT_PARTIAL);
 }
 
+static gint64 waits_for(const Scan *scan, gint64 key)
+{
+    const Standing *standing = g_hash_table_lookup(scan->standings, &key);
+
+    return standing != NULL ? standing->waits_for : 0;
+}
+
+/* A server's runs come by the clock. Where that went back, the board's earlier runs are fetched out of turn. */
+static bool visit_earlier_runs(const Scan *scan, const ArchivedRun *run, GError **error)
+{
+    g_autoptr(GArray) keys = g_array_new(FALSE, FALSE, sizeof(gint64));
+
+    for (gint64 key = waits_for(scan, run->key); key != 0; key = waits_for(scan, key))
+        g_array_prepend_val(keys, key);
+    for (guint i = 0; i < keys->len; i++) {
+        const gint64 *key = &g_array_index(keys, gint64, i);
+        g_autoptr(GArray) found = NULL;
+
+        if (!g_hash_table_add(scan->visited_early, g_memdup2(key, sizeof *key)))
+            continue;
+        found = load_runs(scan, SELECT_RUNS("id = ?3 AND (started_utc, id) > (?1, ?2)", "id"),
+                          run->summary->started_utc, run->key, *key, error);
+        if (found == NULL || (found->len > 0 && !scan->visit(scan->context, (ArchivedRun *)found->data, error)))
+            return false;
+    }
+    return true;
+}
+
+static bool visit_run(const Scan *scan, const ArchivedRun *run, GError **error)
+{
+    if (g_hash_table_contains(scan->visited_early, &run->key))
+        return true;
+    return (!scan->archive->is_server || visit_earlier_runs(scan, run, error)) &&
+           scan->visit(scan->context, run, error);
+}
+
+/* The keys between which a folder's runs of the chosen days lie. Returns the one before the first. */
+static gint64 find_keys(Scan *scan)
+{
+    Database *database = scan->archive->database;
+    Query *query;
+
+    if (scan->archive->is_server || scan->filter.serial != NULL || scan->filter.run_id != NULL)
+        return 0;
+    query = database_query(database, "SELECT min(id), max(id) FROM runs WHERE started_utc >= ? AND started_utc < ?",
+                           SQL_VALUES(SQL_TEXT(scan->filter.since_utc), SQL_TEXT(scan->filter.before_utc)));
+    if (!database_next(database, query))
+        return 0;
+    scan->highest_key = query_integer(query, 1);
+    return query_integer(query, 0) - 1;
+}
+
 bool archive_scan(Archive *archive, const RunFilter *filter, RunVisitor visit, void *context, GError **error)
 {
-    GArray *page = load_page(archive->database, filter, NULL, error);
+    g_autoptr(GHashTable) standings = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, g_free);
+    g_autoptr(GHashTable) visited_early = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL);
+    Scan scan = {archive, *filter, G_MAXINT64, standings, visited_early, visit, context};
+    const char *sql = page_sql(archive, filter);
+    GArray *page;
 
+    scan.filter.since_utc = filter->since_utc != NULL ? filter->since_utc : "";
+    scan.filter.before_utc = filter->before_utc != NULL ? filter->before_utc : "~";
+
+    gint64 before_first = find_keys(&scan);
+    page = database_end(archive->database, error)
+               ? load_runs(&scan, sql, scan.filter.since_utc, before_first, scan.highest_key, error)
+               : NULL;
     while (page != NULL) {
         g_autoptr(GArray) visited = page;
 
         for (guint i = 0; i < visited->len; i++) {
-            if (!visit(context, &g_array_index(visited, ArchivedRun, i), error))
+            if (!visit_run(&scan, &g_array_index(visited, ArchivedRun, i), error))
                 return false;
         }
         if (visited->len < PAGE_RUNS)
             return true;
-        page = load_page(archive->database, filter, &g_array_index(visited, ArchivedRun, PAGE_RUNS - 1), error);
+
+        const ArchivedRun *last = &g_array_index(visited, ArchivedRun, PAGE_RUNS - 1);
+        page = load_runs(&scan, sql, last->summary->started_utc, last->key, scan.highest_key, error);
     }
     return false;
 }

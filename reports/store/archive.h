@@ -1,5 +1,5 @@
 /* The ended runs of a results folder or of the factory's server, for reading only. It never holds up a station, and
- * its memory does not grow with the number of runs. One thread at a time may use it. Errors are BMS_ERROR_STORE, or
+ * its memory grows only with the number of retests. One thread at a time may use it. Errors are BMS_ERROR_STORE, or
  * BMS_ERROR_USAGE where there is nothing of that name to open. */
 #pragma once
 
@@ -23,10 +23,13 @@ typedef enum {
 /* Starts zeroed, which takes every run. */
 typedef struct {
     const char *run_id;
-    const char *serial;
+    const char *serial; /* or its short form */
     const char *board;
     const char *bench;
     const char *station;
+    const char *lot;
+    const char *operator_name;
+    const char *verdicts;   /* their names, with commas */
     const char *since_utc;  /* started at or after this; in the form of Record.started_utc, or its start */
     const char *before_utc; /* started before this */
     RunKind kind;
@@ -36,7 +39,7 @@ typedef struct {
  * PASS or FAIL. */
 typedef struct {
     gint64 key;
-    Record *summary; /* without steps, and with no fact but RECORD_FACT_STATION */
+    Record *summary; /* without steps, and with no facts but RECORD_FACT_STATION and RECORD_FACT_LOT, which may be "" */
     bool reference;  /* of a reference board */
     bool first_judged;
     Verdict final_verdict; /* of the board's last judged run; only where first_judged */
@@ -48,7 +51,8 @@ bool archived_run_is_sound(const ArchivedRun *run);
 
 typedef bool (*RunVisitor)(void *context, const ArchivedRun *run, GError **error);
 
-/* Visits runs in the order in which they started, until the visitor fails. The visitor may use the archive. */
+/* Visits runs until the visitor fails; it may use the archive. A folder's runs come in the order in which they began,
+ * whatever the clock said. A server's come by the clock, but each board's in the order of board_history.h. */
 bool archive_scan(Archive *archive, const RunFilter *filter, RunVisitor visit, void *context, GError **error);
 
 /* The whole run; or without its steps and most facts. The caller frees. */

@@ -104,6 +104,11 @@ static const char *const MIGRATIONS[] = {
     ");\n"
     "CREATE UNIQUE INDEX reference_in_force ON reference_boards (board, bench, station, simulated)\n"
     "  WHERE removed_utc IS NULL;",
+
+    "DROP INDEX runs_of_board_by_time;\n"
+    "CREATE INDEX runs_by_serial_in_any_case ON runs (serial COLLATE NOCASE);\n"
+    "CREATE INDEX runs_by_lot ON facts (value) WHERE key = 'lot';\n"
+    "CREATE INDEX runs_by_short_serial ON facts (value) WHERE key = 'serial.short';",
 };
 
 #define VERSION ((gint64)G_N_ELEMENTS(MIGRATIONS))

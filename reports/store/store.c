@@ -157,7 +157,7 @@ bool store_begin_run(Store *store, Record *record, GError **error)
 
     if (!close_orphans(store, error) || !publish(store, 0, error) || !run_name_assign(record, error))
         return false;
-    record_set_fact(record, "station.host", g_get_host_name());
+    record_set_fact(record, RECORD_FACT_HOST, g_get_host_name());
     database_begin(store->database, TRANSACTION_WRITE);
     publish_check_room(store->database, store->folder);
     open_run.run = tables_add_run(store->database, record);

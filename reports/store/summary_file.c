@@ -30,7 +30,7 @@ typedef struct {
 void summary_file_reserve_row(Database *database, const char *folder, const Record *record)
 {
     g_autofree char *path = g_build_filename(folder, SUMMARY_NAME, NULL);
-    g_autofree char *row = csv_report_summary_row(record);
+    g_autofree char *row = csv_report_summary_row(record, CSV_ALL_COLUMNS);
     g_auto(Descriptor) file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
 
     if (file < 0 ||
@@ -65,28 +65,34 @@ static bool put(Summary *summary, const char *text)
 }
 
 /* The line that ends at the cursor. NULL if the store has no such run. */
-static char *last_line(const Summary *summary, char *(*row_of)(const Record *))
+static char *last_line(const Summary *summary, size_t columns)
 {
     gint64 run = database_run(summary->database, "SELECT id FROM runs WHERE ended = ?",
                               SQL_VALUES(SQL_INTEGER(summary->cursor.ended)));
     g_autoptr(Record) record = run != 0 ? tables_load_summary(summary->database, run) : NULL;
 
     if (summary->cursor.ended == 0)
-        return csv_report_summary_header();
-    return record != NULL ? row_of(record) : NULL;
+        return csv_report_summary_header(columns);
+    return record != NULL ? csv_report_summary_row(record, columns) : NULL;
 }
 
-static bool cursor_fits(const Summary *summary, char *(*row_of)(const Record *))
+static bool cursor_fits(const Summary *summary, size_t columns)
 {
-    g_autofree char *line = last_line(summary, row_of);
+    g_autofree char *line = last_line(summary, columns);
 
     return line != NULL && holds(summary, summary->cursor.bytes - (gint64)strlen(line), line, strlen(line));
 }
 
 /* Such a file holds nothing that the store does not, and is made afresh with today's columns. */
-static bool is_of_first_release(const Summary *summary)
+static bool is_of_earlier_release(const Summary *summary)
 {
-    return summary->size == summary->cursor.bytes && cursor_fits(summary, csv_report_first_summary_row);
+    static const size_t RELEASED_COLUMNS[] = {13, 19};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(RELEASED_COLUMNS); i++) {
+        if (summary->size == summary->cursor.bytes && cursor_fits(summary, RELEASED_COLUMNS[i]))
+            return true;
+    }
+    return false;
 }
 
 /* False if the file holds anything but the start of what it should. */
@@ -94,10 +100,10 @@ static bool extend(Summary *summary)
 {
     Query *query;
 
-    if (!cursor_fits(summary, csv_report_summary_row)) {
-        g_autofree char *header = csv_report_summary_header();
+    if (!cursor_fits(summary, CSV_ALL_COLUMNS)) {
+        g_autofree char *header = csv_report_summary_header(CSV_ALL_COLUMNS);
 
-        if (is_of_first_release(summary) && ftruncate(summary->file, 0) == 0)
+        if (is_of_earlier_release(summary) && ftruncate(summary->file, 0) == 0)
             summary->size = 0;
         summary->cursor = (Cursor){0};
         if (!put(summary, header))
@@ -107,7 +113,7 @@ static bool extend(Summary *summary)
                            SQL_VALUES(SQL_INTEGER(summary->cursor.ended)));
     while (database_next(summary->database, query)) {
         g_autoptr(Record) record = tables_load_summary(summary->database, query_integer(query, 0));
-        g_autofree char *row = record != NULL ? csv_report_summary_row(record) : NULL;
+        g_autofree char *row = record != NULL ? csv_report_summary_row(record, CSV_ALL_COLUMNS) : NULL;
 
         if (row == NULL || !put(summary, row))
             return false;

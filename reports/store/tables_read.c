@@ -113,7 +113,8 @@ static void load_steps(Database *database, gint64 run, Record *record)
     "?" condition " ORDER BY position"
 #define SUMMARY_FACTS                                                                                                  \
     "'" RECORD_FACT_LIMITS_NAME "', '" RECORD_FACT_LIMITS_HASH "', '" RECORD_FACT_LIMITS_DIFFER                        \
-    "', '" RECORD_FACT_BUILT_IN "', '" FACT_FIRMWARE_LEFT "', '" FACT_REASSIGNED "'"
+    "', '" RECORD_FACT_BUILT_IN "', '" FACT_FIRMWARE_LEFT "', '" FACT_REASSIGNED "', '" FACT_UNSEEN                    \
+    "', '" RECORD_FACT_LABEL "', '" RECORD_FACT_LOT "'"
 
 static void load_facts(Database *database, const char *sql, gint64 run, Record *record)
 {

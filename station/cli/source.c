@@ -10,6 +10,8 @@
 #include "station/cli/choice.h"
 #include "station/engine/options.h"
 
+#define MAX_NAMES_SHOWN 12
+
 void source_clear(Source *source)
 {
     g_free(source->out);
@@ -17,6 +19,9 @@ void source_clear(Source *source)
     g_free(source->board);
     g_free(source->bench);
     g_free(source->station);
+    g_free(source->lot);
+    g_free(source->operator_name);
+    g_free(source->verdicts);
     g_free(source->since);
     g_free(source->until);
     g_free(source->format);
@@ -64,6 +69,30 @@ static void settle_name(char **name)
                                                                                              : g_strdup(given);
 }
 
+static bool settle_verdicts(char **list, GError **error)
+{
+    g_autofree char *given = *list;
+
+    *list = given != NULL ? g_ascii_strup(given, -1) : NULL;
+    if (given == NULL ||
+        g_regex_match_simple("^( *(PASS|FAIL|ERROR|ABORTED|INTERRUPTED|PARTIAL) *(,|$))+$", *list, G_REGEX_RAW, 0))
+        return true;
+    return bms_fail(
+        error, BMS_ERROR_USAGE,
+        "--verdict takes PASS, FAIL, ERROR, ABORTED, INTERRUPTED or PARTIAL, or several with commas, not \"%s\"",
+        given);
+}
+
+/* NULL if the name's ending is that of none of the formats. */
+static char *format_of_name(const char *path, const char *const *formats)
+{
+    const char *dot = path != NULL ? strrchr(path, '.') : NULL;
+    g_autofree char *ending = g_ascii_strdown(dot != NULL ? dot + 1 : "", -1);
+    const char *format = g_str_equal(ending, "htm") ? "html" : g_str_equal(ending, "xml") ? "junit" : ending;
+
+    return g_strv_contains(formats, format) ? g_strdup(format) : NULL;
+}
+
 bool source_parse(Source *source, Invocation *invocation, const GOptionEntry *entries, const char *const *formats,
                   unsigned *format, GError **error)
 {
@@ -75,6 +104,9 @@ bool source_parse(Source *source, Invocation *invocation, const GOptionEntry *en
         {"board", 0, 0, text, &source->board, "Only runs of this kind of board", "BOARD"},
         {"bench", 0, 0, text, &source->bench, "Only runs on this bench", "BENCH"},
         {"station", 0, 0, text, &source->station, "Only runs on the station that its bench file names so", "NAME"},
+        {"lot", 0, 0, text, &source->lot, "Only runs of this lot", "LOT"},
+        {"operator", 0, 0, text, &source->operator_name, "Only runs by this operator", "NAME"},
+        {"verdict", 0, 0, text, &source->verdicts, "Only runs that ended so, such as FAIL,ERROR", "VERDICT,..."},
         {"since", 0, 0, text, &source->since, "Only runs from this day (UTC) or time on", "DATE"},
         {"until", 0, 0, text, &source->until, "Only runs up to the end of this day, or before this time", "DATE"},
         {"format", 0, 0, text, &source->format, format_help, "FORMAT"},
@@ -92,8 +124,11 @@ bool source_parse(Source *source, Invocation *invocation, const GOptionEntry *en
     signal(SIGXFSZ, SIG_IGN);
     settle_name(&source->board);
     settle_name(&source->bench);
+    if (source->format == NULL)
+        source->format = format_of_name(source->output, formats);
     return choice_parse("--format", source->format, formats, format, error) &&
-           settle_time(&source->since, "--since", 0, error) && settle_time(&source->until, "--until", 1, error);
+           settle_verdicts(&source->verdicts, error) && settle_time(&source->since, "--since", 0, error) &&
+           settle_time(&source->until, "--until", 1, error);
 }
 
 RunFilter source_filter(const Source *source)
@@ -101,6 +136,9 @@ RunFilter source_filter(const Source *source)
     return (RunFilter){.board = source->board,
                        .bench = source->bench,
                        .station = source->station,
+                       .lot = source->lot,
+                       .operator_name = source->operator_name,
+                       .verdicts = source->verdicts,
                        .since_utc = source->since,
                        .before_utc = source->until};
 }
@@ -122,7 +160,8 @@ typedef struct {
 
 static void note_name(Names *names, const char *name)
 {
-    if (name != NULL && name[0] != '\0' && !g_ptr_array_find_with_equal_func(names->stored, name, g_str_equal, NULL))
+    if (names->given != NULL && name != NULL && name[0] != '\0' &&
+        !g_ptr_array_find_with_equal_func(names->stored, name, g_str_equal, NULL))
         g_ptr_array_add(names->stored, g_strdup(name));
 }
 
@@ -133,6 +172,8 @@ static bool note_run(void *context, const ArchivedRun *run, GError **error G_GNU
     note_name(&names[0], run->summary->board);
     note_name(&names[1], run->summary->bench);
     note_name(&names[2], record_fact(run->summary, RECORD_FACT_STATION));
+    note_name(&names[3], record_fact(run->summary, RECORD_FACT_LOT));
+    note_name(&names[4], run->summary->operator_name);
     return true;
 }
 
@@ -141,18 +182,24 @@ static void tell_if_unknown(const Names *names)
     if (names->given == NULL || g_ptr_array_find_with_equal_func(names->stored, names->given, g_str_equal, NULL))
         return;
 
-    g_autofree char *list = names->stored->len > 0 ? g_strjoinv(", ", (GStrv)names->stored->pdata) : g_strdup("none");
-    fprintf(stderr, "bms-station: %s %s: no stored run has that name; they have %s\n", names->option, names->given,
-            list);
+    guint left_out = names->stored->len - MIN(names->stored->len, MAX_NAMES_SHOWN);
+    g_autofree char *list =
+        names->stored->len > 0 ? g_strjoinv(", ", (GStrv)names->stored->pdata + left_out) : g_strdup("none");
+    fprintf(stderr, "bms-station: %s %s: no stored run has that name; they have %s%s\n", names->option, names->given,
+            list, left_out > 0 ? ", and older ones" : "");
 }
 
 void source_tell_unknown_names(const Source *source, Archive *archive)
 {
-    Names names[] = {
-        {"--board", source->board, NULL}, {"--bench", source->bench, NULL}, {"--station", source->station, NULL}};
+    Names names[] = {{"--board", source->board, NULL},
+                     {"--bench", source->bench, NULL},
+                     {"--station", source->station, NULL},
+                     {"--lot", source->lot, NULL},
+                     {"--operator", source->operator_name, NULL}};
     g_autoptr(GError) trouble = NULL;
 
-    if (source->board == NULL && source->bench == NULL && source->station == NULL)
+    if (source->board == NULL && source->bench == NULL && source->station == NULL && source->lot == NULL &&
+        source->operator_name == NULL)
         return;
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
         names[i].stored = g_ptr_array_new_null_terminated(0, g_free, TRUE);

@@ -11,6 +11,9 @@ typedef struct {
     char *board;
     char *bench;
     char *station;
+    char *lot;
+    char *operator_name;
+    char *verdicts;
     char *since;
     char *until;
     char *format;
@@ -21,15 +24,15 @@ void source_clear(Source *source);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Source, source_clear)
 
 /* Parses these options, the command's own `entries`, and `--format`, whose index among the NULL-terminated `formats` it
- * gives; the first is the default. */
+ * gives; without it, that of --output's ending, or else the first. */
 bool source_parse(Source *source, Invocation *invocation, const GOptionEntry *entries, const char *const *formats,
                   unsigned *format, GError **error);
 
 /* Its strings stay the source's. */
 RunFilter source_filter(const Source *source);
 Archive *source_open(const Source *source, GError **error);
-/* For when no run matches: if none has the --board, --bench or --station at all, lists the stored names on standard
- * error. */
+/* For when no run matches: if none has the --board, --bench, --station, --lot or --operator at all, lists the stored
+ * names on standard error. */
 void source_tell_unknown_names(const Source *source, Archive *archive);
 /* To --output, or else to standard output. */
 bool source_write(const Source *source, const GString *text, GError **error);

@@ -7,6 +7,7 @@ void options_clear(Options *options)
     g_free(options->limits);
     g_free(options->out);
     g_free(options->operator_name);
+    g_free(options->lot);
     g_strfreev(options->only);
     g_strfreev(options->skip);
     g_strfreev(options->answers);
@@ -42,6 +43,7 @@ void options_add(Options *options, OptionSet sets, GOptionContext *context)
          {"out", 0, 0, TEXT, &options->out, "The results folder (default: ~/.local/share/bms-station/results)", "DIR"}},
         {OPTIONS_RUN,
          {"operator", 0, 0, TEXT, &options->operator_name, "Who is testing (default: the user's login)", "NAME"}},
+        {OPTIONS_RUN, {"lot", 0, 0, TEXT, &options->lot, "The lot or work order that the boards belong to", "LOT"}},
         {OPTIONS_RUN,
          {"answer", 0, 0, LIST, &options->answers, "Answer one of the plan's prompts in advance", "NAME=yes|no"}},
         {OPTIONS_RUN, {"keep-going", 0, 0, FLAG, &options->keep_going, "Go on after a step has failed", NULL}},
@@ -95,6 +97,17 @@ char *options_default_out(void)
     return g_build_filename(g_get_user_data_dir(), "bms-station", "results", NULL);
 }
 
+/* An empty lot, such as a script's unset variable gives, is none. */
+static bool complete_lot(Options *options, GError **error)
+{
+    if (options->lot != NULL && g_strstrip(options->lot)[0] == '\0')
+        g_clear_pointer(&options->lot, g_free);
+    if (options->lot == NULL ||
+        (g_utf8_validate(options->lot, -1, NULL) && g_regex_match_simple("^\\P{Cc}{1,64}$", options->lot, 0, 0)))
+        return true;
+    return bms_fail(error, BMS_ERROR_USAGE, "a lot is up to 64 characters of UTF-8 text, on one line");
+}
+
 bool options_complete(Options *options, GError **error)
 {
     const char *served_bench = g_getenv("BMS_BENCH");
@@ -119,5 +132,5 @@ bool options_complete(Options *options, GError **error)
         options->operator_name = g_utf8_make_valid(g_get_user_name(), -1);
     if (!g_utf8_validate(options->operator_name, -1, NULL))
         return bms_fail(error, BMS_ERROR_USAGE, "--operator is not UTF-8 text");
-    return true;
+    return complete_lot(options, error);
 }

@@ -12,6 +12,7 @@ typedef struct {
     char *limits;
     char *out;
     char *operator_name;
+    char *lot;
     GStrv only; /* each may hold several names, separated by commas */
     GStrv skip;
     GStrv answers; /* to the plan's prompts: NAME=yes, NAME=no */

@@ -85,6 +85,8 @@ static Record *new_record(const Station *station, const char *serial, uint32_t s
     record_set_fact(record, "board.file", ini_source(setup->board->ini));
     record_set_fact(record, "bench.file", ini_source(setup->bench->ini));
     limits_facts_set(record, limits_name, setup->limits, setup->limits_differ, setup->plan);
+    if (options->lot != NULL)
+        record_set_fact(record, RECORD_FACT_LOT, options->lot);
     if (unseen != NULL)
         record_set_fact(record, FACT_UNSEEN, unseen);
     set_list_fact(record, "answers_given_in_advance", options->answers);

@@ -30,8 +30,8 @@ static void reports_have_the_published_columns(void **state)
         record->run_id, record->run_id);
     summary = g_strdup_printf("run_id,started_utc,serial,board,bench,operator,verdict,attempt,duration_s,first_failure,"
                               "diagnosis,simulated,report,limits,limits_sha256,limits_differ,built_in_limits,firmware,"
-                              "reassigned_from\r\n"
-                              "%s,%s,SN1,tida-010074,line,op1,FAIL,1,24.568,cells,open tap,1,%s,,,,,,\r\n",
+                              "reassigned_from,not_tested,label,lot\r\n"
+                              "%s,%s,SN1,tida-010074,line,op1,FAIL,1,24.568,cells,open tap,1,%s,,,,,,,,,\r\n",
                               record->run_id, record->started_utc, record->report);
     assert_text(folder_read(folder, record->report), run);
     assert_text(folder_read(folder, "summary.csv"), summary);

@@ -29,6 +29,7 @@ static void submit(const SignIn *form)
     }
     replace(&options->board, board);
     replace(&options->operator_name, name);
+    replace(&options->lot, gtk_entry_get_text(GTK_ENTRY(form->lot)));
     if (form->bench != NULL) {
         options->is_virtual = g_str_equal(bench, VIRTUAL_BENCH);
         replace(&options->bench, options->is_virtual ? NULL : bench);
@@ -72,9 +73,12 @@ SignIn *sign_in_new(Console *console, bool ask_bench)
         form->bench = add_choice(form->widget, _("Bench"), DATA_BENCH, NULL);
         gtk_combo_box_text_append(GTK_COMBO_BOX_TEXT(form->bench), VIRTUAL_BENCH, _("Simulation, without hardware"));
     }
+    pack(form->widget, label_new(_("Lot, if there is one"), "question"));
+    form->lot = pack(form->widget, styled(gtk_entry_new(), ""));
     pack(form->widget, label_new(_("Operator: type your name, or scan your badge"), "question"));
     form->name = pack(form->widget, styled(gtk_entry_new(), ""));
     g_signal_connect_swapped(form->name, "activate", G_CALLBACK(submit), form);
+    g_signal_connect_swapped(form->lot, "activate", G_CALLBACK(gtk_widget_grab_focus), form->name);
     form->problem = pack(form->widget, paragraph_new("", 5, "problem"));
     form->button = pack(form->widget, button_new(_("Start"), "primary", G_CALLBACK(submit), form));
     return form;
@@ -82,6 +86,9 @@ SignIn *sign_in_new(Console *console, bool ask_bench)
 
 void sign_in_enter(const SignIn *form, const char *name)
 {
+    const char *lot = form->console->options->lot;
+
+    gtk_entry_set_text(GTK_ENTRY(form->lot), lot != NULL ? lot : "");
     gtk_entry_set_text(GTK_ENTRY(form->name), name != NULL ? name : "");
     gtk_widget_grab_focus(form->name);
 }

@@ -1,4 +1,4 @@
-/* Asks for the board, the operator and, if no option named one, the bench; then opens the station. */
+/* Asks for the board, the operator, the lot and, if no option named one, the bench; then opens the station. */
 #pragma once
 
 #include "station/console/console.h"
@@ -10,6 +10,7 @@ typedef struct {
     GtkWidget *board;
     GtkWidget *bench; /* NULL if it is not asked for */
     GtkWidget *name;
+    GtkWidget *lot;
     GtkWidget *button;
     GtkWidget *problem;
 } SignIn;

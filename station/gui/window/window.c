@@ -76,7 +76,10 @@ static void update_header(const StationWindow *self)
     bool operating = self->view == VIEW_OPERATOR;
 
     if (setup != NULL) {
-        label_printf(self->board_title, "%s  ·  %s", setup->board->title, setup->bench->name);
+        const char *lot = self->console->options->lot;
+
+        label_printf(self->board_title, "%s  ·  %s%s%s", setup->board->title, setup->bench->name,
+                     lot != NULL ? "  ·  " : "", lot != NULL ? lot : "");
         label_show(self->operator_name, self->console->options->operator_name);
     } else {
         label_show(self->board_title, "");
