@@ -16,7 +16,7 @@ Terminal terminal_new(bool brief)
     bool is_terminal = isatty(STDOUT_FILENO) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
     const char *no_colour = g_getenv("NO_COLOR");
 
-    return (Terminal){is_terminal, is_terminal && (no_colour == NULL || no_colour[0] == '\0'), brief,
+    return (Terminal){is_terminal, is_terminal && (no_colour == NULL || no_colour[0] == '\0'), brief, false,
                       g_string_new(NULL)};
 }
 
@@ -109,12 +109,16 @@ static void show_problems(const RecordStep *step)
 
 static void step_began(void *context, const PlannedStep *step)
 {
-    const Terminal *terminal = context;
+    Terminal *terminal = context;
 
-    if (terminal->is_terminal) {
+    if (!terminal->is_terminal)
+        return;
+    if (terminal->shows_running)
+        printf(", and %s", step->name);
+    else
         printf(ERASE_LINE "  ...     %-18s %s", step->name, step->type->title);
-        fflush(stdout);
-    }
+    terminal->shows_running = true;
+    fflush(stdout);
 }
 
 static void step_ended(void *context, const PlannedStep *step, const RecordStep *result)
@@ -122,6 +126,7 @@ static void step_ended(void *context, const PlannedStep *step, const RecordStep 
     Terminal *terminal = context;
     const RecordRow *tightest = result->verdict == VERDICT_PASS ? tightest_row(result) : NULL;
 
+    terminal->shows_running = false;
     if (terminal->is_terminal)
         fputs(ERASE_LINE, stdout);
     if (result->verdict == VERDICT_SKIPPED)

@@ -6,7 +6,8 @@
 typedef struct {
     bool is_terminal;
     bool colour;
-    bool brief; /* one line a board */
+    bool brief;         /* one line a board */
+    bool shows_running; /* the last line names the steps under way */
     GString *not_run;
 } Terminal;
 

@@ -3,9 +3,10 @@
 #include <string.h>
 
 #include "reports/text/text_table.h"
-#include "station/engine/plan_floor.h"
+#include "station/floor/plan_floor.h"
 
 #define BAR_WIDTH 30
+#define SHOWN_FROM_S 0.005
 
 enum {
     SHARE_WAITING,
@@ -47,7 +48,7 @@ static NumberText seconds_text(double seconds)
 {
     static const NumberText NONE = {"-"};
 
-    return seconds < 0.005 ? NONE : number_text_fixed(seconds, 2);
+    return seconds < SHOWN_FROM_S ? NONE : number_text_fixed(seconds, 2);
 }
 
 static void add_span(TextTable *table, const char *name, const Span *span, double whole_s)
@@ -83,7 +84,8 @@ static void write_steps(const Setup *setup, const PlanFloor *floor, const Record
         Span span = span_of(step, &g_array_index(port_times, PortTimes, i),
                             planned != NULL ? floor->steps_s[planned - setup->plan->steps] : 0);
 
-        if (step->verdict == VERDICT_SKIPPED)
+        /* One that did not run may still have had its share of work. */
+        if (step->verdict == VERDICT_SKIPPED && step->duration_s < SHOWN_FROM_S)
             continue;
         add_span(table, step->name, &span, whole_s);
         for (unsigned share = 0; share < SHARES; share++)

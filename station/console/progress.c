@@ -18,7 +18,7 @@ static Record *rehearse(const Options *options)
         return record;
     for (PlannedStep *step = setup->plan->steps; step < setup->plan->steps + setup->plan->count; step++) {
         /* A user's own step would put a real question, or start a real program. */
-        if (step->left_out == NULL && (step->impossible != NULL || step->type->has_instances))
+        if (step->left_out == NULL && (step->impossible != NULL || step_is(step->type, STEP_OF_USER)))
             step->left_out = g_strdup("not rehearsed");
     }
     run_execute(&(RunInputs){.setup = setup,
@@ -72,19 +72,34 @@ void progress_begin_step(Progress *progress, const PlannedStep *step, double now
     state->began_s = now_s;
 }
 
+static bool is_under_way(const StepProgress *step)
+{
+    return step->begun && step->verdict == VERDICT_RUNNING;
+}
+
+/* Steps that are under way together have each an equal part of the time. */
 void progress_end_step(Progress *progress, const PlannedStep *step, Verdict verdict, double now_s)
 {
     StepProgress *state = &progress->steps[step - progress->plan->steps];
+    unsigned together = 1;
 
     state->verdict = verdict;
+    if (!state->begun)
+        return;
+    for (unsigned i = 0; i < progress->plan->count; i++)
+        together += is_under_way(&progress->steps[i]);
+
+    double own_s = (now_s - state->began_s) / together;
     if (verdict == VERDICT_PASS)
-        state->expected_s = now_s - state->began_s;
+        state->expected_s = own_s;
+    for (unsigned i = 0; i < progress->plan->count; i++)
+        progress->steps[i].began_s += is_under_way(&progress->steps[i]) ? own_s : 0;
 }
 
 const PlannedStep *progress_current_step(const Progress *progress)
 {
     for (unsigned i = 0; i < progress->plan->count; i++) {
-        if (progress->steps[i].begun && progress->steps[i].verdict == VERDICT_RUNNING)
+        if (is_under_way(&progress->steps[i]))
             return &progress->plan->steps[i];
     }
     return NULL;
@@ -93,14 +108,20 @@ const PlannedStep *progress_current_step(const Progress *progress)
 double progress_left_s(const Progress *progress, double now_s)
 {
     double left_s = 0;
+    double under_way_s = 0;
+    double began_s = now_s;
 
     for (unsigned i = 0; i < progress->plan->count; i++) {
         const StepProgress *step = &progress->steps[i];
 
-        if (step->chosen && step->verdict == VERDICT_RUNNING)
-            left_s += fmax(0, step->expected_s - (step->begun ? now_s - step->began_s : 0));
+        if (is_under_way(step)) {
+            under_way_s += step->expected_s;
+            began_s = fmin(began_s, step->began_s);
+        } else if (step->chosen && step->verdict == VERDICT_RUNNING) {
+            left_s += step->expected_s;
+        }
     }
-    return left_s;
+    return left_s + fmax(0, under_way_s - (now_s - began_s));
 }
 
 double progress_fraction(const Progress *progress, double now_s)

@@ -28,7 +28,7 @@ void progress_restart(Progress *progress);
 void progress_begin_step(Progress *progress, const PlannedStep *step, double now_s);
 void progress_end_step(Progress *progress, const PlannedStep *step, Verdict verdict, double now_s);
 
-/* NULL between steps. */
+/* The first that is under way; NULL between steps. */
 const PlannedStep *progress_current_step(const Progress *progress);
 double progress_left_s(const Progress *progress, double now_s);
 /* From 0 to 1. */

@@ -55,7 +55,7 @@ static bool search(const Study *study, const Setup *setup, const char *step, cha
 static bool is_needed(const Plan *plan, const PlannedStep *step)
 {
     for (unsigned i = 0; i < plan->count; i++) {
-        if (plan->steps[i].left_out == NULL && g_strcmp0(plan->steps[i].type->needs, step->name) == 0)
+        if (plan->steps[i].left_out == NULL && plan_step_needs(&plan->steps[i], step))
             return true;
     }
     return step->type == &STEP_CONTACTS;

@@ -106,7 +106,7 @@ static void note_fit_point(Specification *specification, const char *name)
 static void require_step(Specification *specification, const PlannedStep *step)
 {
     /* A user's own step may give its measurements any name. */
-    if (step->type->has_instances)
+    if (step_is(step->type, STEP_OF_USER))
         return;
     if (g_str_equal(step->name, "shunt"))
         specification->fit_current_a = *(const double *)step->settings;

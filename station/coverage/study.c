@@ -36,7 +36,7 @@ static Setup *load_setup(const Options *options, GError **error)
 
     for (unsigned i = 0; setup != NULL && i < setup->plan->count; i++) {
         PlannedStep *step = &setup->plan->steps[i];
-        bool reaches_outside = step->type->has_instances || g_str_has_prefix(step->name, "flash");
+        bool reaches_outside = step_is(step->type, STEP_OF_USER) || g_str_has_prefix(step->name, "flash");
 
         if (reaches_outside && step->left_out == NULL)
             step->left_out = g_strdup("it needs an operator or another program");

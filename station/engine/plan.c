@@ -19,16 +19,9 @@ PlannedStep *plan_find(const Plan *plan, const char *name)
     return NULL;
 }
 
-const StepType **plan_upcoming(const Plan *plan, const PlannedStep *step)
+bool plan_step_needs(const PlannedStep *step, const PlannedStep *earlier)
 {
-    const StepType **types = g_new0(const StepType *, plan->count + 1);
-    unsigned count = 0;
-
-    for (; step < plan->steps + plan->count; step++) {
-        if (step->left_out == NULL)
-            types[count++] = step->type;
-    }
-    return types;
+    return (step->type->needs & earlier->type->yields) != 0;
 }
 
 static PlannedStep read_step(const BoardFile *board, const StepType *type, const char *name)
@@ -36,31 +29,47 @@ static PlannedStep read_step(const BoardFile *board, const StepType *type, const
     PlannedStep step = {
         .type = type,
         .section = g_strconcat("step.", name, NULL),
-        .own_settings = g_malloc0(type->settings_size),
+        .own_settings = g_malloc0(type->settings.size),
         .measurements = g_array_new(FALSE, FALSE, sizeof(Declared)),
+        .elsewhere = g_ptr_array_new_with_free_func(g_free),
         .limits = g_array_new(FALSE, FALSE, sizeof(Limit)),
     };
 
     step.name = step_name_in(step.section);
-    step.settings = type->fixed_settings != NULL ? type->fixed_settings : step.own_settings;
+    step.settings = type->settings.fixed != NULL ? type->settings.fixed : step.own_settings;
     g_array_set_clear_func(step.measurements, clear_declared);
     ini_has_section(board->ini, step.section);
-    if (type->read_settings != NULL)
-        type->read_settings(board->ini, step.section, board, step.own_settings);
+    if (type->settings.read != NULL)
+        type->settings.read(board->ini, step.section, board, step.own_settings);
     return step;
 }
 
 static void clear_step(PlannedStep *step)
 {
-    if (step->type->clear_settings != NULL)
-        step->type->clear_settings(step->own_settings);
+    if (step->type->settings.clear != NULL)
+        step->type->settings.clear(step->own_settings);
     g_free(step->own_settings);
     g_free(step->section);
     g_array_unref(step->measurements);
+    g_ptr_array_unref(step->elsewhere);
     g_array_unref(step->limits);
     g_free(step->unlimited);
     g_free(step->left_out);
     g_free(step->impossible);
+}
+
+static void check_yields(const Plan *plan, const StepType *type, const char *name)
+{
+    unsigned missing = type->needs;
+
+    for (const PlannedStep *earlier = plan->steps; earlier < plan->steps + plan->count; earlier++) {
+        missing &= ~earlier->type->yields;
+        if (step_is(earlier->type, STEP_CHANGES_BOARD) && (earlier->type->uses & type->yields) != 0)
+            ini_reject(plan->board->ini, "plan", "steps", "the step %s must come before %s", name, earlier->name);
+    }
+    if (missing != 0)
+        ini_reject(plan->board->ini, "plan", "steps", "the step %s needs %s before it", name,
+                   step_type_yielding(missing)->name);
 }
 
 static void add_step(Plan *plan, const BoardFile *board, const char *name)
@@ -78,47 +87,60 @@ static void add_step(Plan *plan, const BoardFile *board, const char *name)
                    type == &STEP_CONTACTS ? "the step %s must come once, before any that measures"
                                           : "the step %s is listed twice",
                    name);
-    if (type->place == STEP_FIRST && plan->count > 0)
+    if (step_is(type, STEP_FIRST) && plan->count > 0)
         ini_reject(board->ini, "plan", "steps", "the step %s must be the first", name);
-    if (plan->count > 0 && plan->steps[plan->count - 1].type->place == STEP_LAST_AFTER_PASS)
+    if (plan->count > 0 && step_is(plan->steps[plan->count - 1].type, STEP_LAST_AFTER_PASS))
         ini_reject(board->ini, "plan", "steps", "the step %s must be the last", plan->steps[plan->count - 1].name);
-    if (type->place == STEP_LAST_AFTER_PASS && plan->count == 0)
+    if (step_is(type, STEP_LAST_AFTER_PASS) && plan->count == 0)
         ini_reject(board->ini, "plan", "steps", "the step %s needs a test before it", name);
-    if (type->needs != NULL && plan_find(plan, type->needs) == NULL)
-        ini_reject(board->ini, "plan", "steps", "the step %s needs %s before it", name, type->needs);
-    if (type->feeds != NULL && plan_find(plan, type->feeds) != NULL)
-        ini_reject(board->ini, "plan", "steps", "the step %s must come before %s", name, type->feeds);
+    check_yields(plan, type, name);
     if (type->board_lacks != NULL && type->board_lacks(board) != NULL)
         ini_reject(board->ini, "plan", "steps", "the step %s needs a board with %s", name, type->board_lacks(board));
     plan->steps[plan->count++] = read_step(board, type, name);
 }
 
-/* The contact check goes before the first such step, unless the plan has it earlier. */
-static bool rests_on_contacts(const StepType *type)
+/* `next` is NULL at the plan's end. */
+static bool rests_on_contacts(const StepType *next)
 {
-    return type != NULL && type != &STEP_CONTACTS && type != &STEP_POWER_UP && type != &STEP_IDENTITY &&
-           type->place == STEP_ANYWHERE && !type->has_instances;
+    return next != NULL && !step_is(next, STEP_BEFORE_CONTACTS | STEP_FIRST | STEP_LAST_AFTER_PASS | STEP_OF_USER);
 }
 
-/* Older plans get the steps contacts and retention too, the second as late as it can come. */
-static void add_steps(Plan *plan, const BoardFile *board, const char *const *names)
+static bool ends_testing(const StepType *next)
 {
-    bool lacks_retention =
-        g_strv_contains(names, STEP_WRITE_CALIBRATION.name) && !g_strv_contains(names, STEP_RETENTION.name);
+    return next == NULL || step_is(next, STEP_LAST_AFTER_PASS);
+}
 
-    for (; *names != NULL; names++) {
-        const StepType *type = step_type_find(*names);
+/* The steps that a plan gets even if it does not name them, once it has what they need. */
+static const struct {
+    const StepType *type;
+    bool (*goes_before)(const StepType *next);
+} IMPLIED[] = {
+    {&STEP_CONTACTS, rests_on_contacts},
+    {&STEP_RETENTION, ends_testing},
+};
 
-        if (lacks_retention && names[1] == NULL && type != NULL && type->place == STEP_LAST_AFTER_PASS) {
-            add_step(plan, board, STEP_RETENTION.name);
-            lacks_retention = false;
-        }
-        if (plan_find(plan, STEP_CONTACTS.name) == NULL && rests_on_contacts(type))
-            add_step(plan, board, STEP_CONTACTS.name);
-        add_step(plan, board, *names);
+static void add_implied(Plan *plan, const StepType *next)
+{
+    unsigned yielded = 0;
+
+    for (unsigned i = 0; i < plan->count; i++)
+        yielded |= plan->steps[i].type->yields;
+    for (size_t i = 0; i < G_N_ELEMENTS(IMPLIED); i++) {
+        const StepType *type = IMPLIED[i].type;
+
+        if (plan_find(plan, type->name) == NULL && (type->needs & ~yielded) == 0 && IMPLIED[i].goes_before(next))
+            add_step(plan, plan->board, type->name);
     }
-    if (lacks_retention)
-        add_step(plan, board, STEP_RETENTION.name);
+}
+
+static void add_steps(Plan *plan, const char *const *names)
+{
+    for (; *names != NULL; names++) {
+        if (step_type_find(*names) != NULL)
+            add_implied(plan, step_type_find(*names));
+        add_step(plan, plan->board, *names);
+    }
+    add_implied(plan, NULL);
 }
 
 /* A step may be taken out of the list while its section stays. */
@@ -151,15 +173,18 @@ static void reject_repeated_measurements(const Plan *plan, const BoardFile *boar
 
 static void fit_to_bench(Plan *plan, const Equipment *equipment, PlannedStep *step)
 {
-    const StepType *type = step->type;
+    Outline outline = {equipment, equipment->board, step->settings, step->measurements, step->elsewhere};
     g_autoptr(GError) reason = NULL;
+    bool has_power = bring_up_is_possible(equipment, &reason);
 
-    type->declare(equipment, step->settings, step->measurements);
-    if (type->needs != NULL && plan_find(plan, type->needs)->impossible != NULL)
-        step->impossible = g_strdup_printf("it needs %s", type->needs);
-    else if (!bring_up_is_possible(equipment, &reason) ||
-             (type->is_possible != NULL && !type->is_possible(equipment, step->settings, &reason)))
-        step->impossible = g_strdup(reason->message);
+    step->type->declare(&outline, has_power ? &reason : NULL);
+    for (const PlannedStep *earlier = plan->steps; earlier < step; earlier++) {
+        if (earlier->impossible != NULL && plan_step_needs(step, earlier)) {
+            step->impossible = g_strdup_printf("it needs %s", earlier->name);
+            return;
+        }
+    }
+    step->impossible = reason != NULL ? g_strdup(reason->message) : NULL;
     step->drops_out = bms_error_is(reason, BMS_ERROR_BENCH);
 }
 
@@ -172,9 +197,9 @@ Plan *plan_new(const Equipment *equipment, GError **error)
     if (names[0] == NULL)
         ini_reject(board->ini, "plan", "steps", "the plan has no steps");
     plan->board = board;
-    plan->steps = g_new0(PlannedStep, g_strv_length(names) + 2);
+    plan->steps = g_new0(PlannedStep, g_strv_length(names) + G_N_ELEMENTS(IMPLIED));
     afe_of(board)->check_settings(board);
-    add_steps(plan, board, (const char *const *)names);
+    add_steps(plan, (const char *const *)names);
     accept_unused_sections(plan, board);
     if (!ini_finish(board->ini, error))
         return NULL;
@@ -241,8 +266,8 @@ bool plan_apply_limits(Plan *plan, const Limits *limits, GError **error)
 
         for (guint j = 0; j < step->measurements->len; j++)
             g_ptr_array_add(names, g_strdup(g_array_index(step->measurements, Declared, j).name));
-        if (step->type->name_alternatives != NULL)
-            step->type->name_alternatives(plan->board, step->settings, names);
+        for (guint j = 0; j < step->elsewhere->len; j++)
+            g_ptr_array_add(names, g_strdup(step->elsewhere->pdata[j]));
         apply_to_step(&plan->steps[i], limits);
     }
     return limits_check_all_used(limits, (const char *const *)names->pdata, error);
@@ -303,8 +328,8 @@ bool plan_choose(Plan *plan, const char *const *only, const char *const *skip, G
     if (!mark_named(plan, "--only", only, wanted, error) || !mark_named(plan, "--skip", skip, skipped, error))
         return false;
     for (unsigned i = plan->count; i-- > 0;) {
-        if (wanted[i] && plan->steps[i].type->needs != NULL)
-            wanted[plan_find(plan, plan->steps[i].type->needs) - plan->steps] = true;
+        for (unsigned earlier = 0; earlier < i; earlier++)
+            wanted[earlier] |= wanted[i] && plan_step_needs(&plan->steps[i], &plan->steps[earlier]);
     }
     for (unsigned i = 0; i < plan->count; i++) {
         PlannedStep *step = &plan->steps[i];
@@ -314,8 +339,10 @@ bool plan_choose(Plan *plan, const char *const *only, const char *const *skip, G
             step->left_out = g_strdup("left out on request");
         else if (step->drops_out && only == NULL)
             step->left_out = g_strconcat("left out: ", step->impossible, NULL);
-        else if (step->type->needs != NULL && plan_find(plan, step->type->needs)->left_out != NULL)
-            step->left_out = g_strdup_printf("left out: it needs %s", step->type->needs);
+        for (const PlannedStep *earlier = plan->steps; earlier < step && step->left_out == NULL; earlier++) {
+            if (earlier->left_out != NULL && plan_step_needs(step, earlier))
+                step->left_out = g_strdup_printf("left out: it needs %s", earlier->name);
+        }
         if (step->left_out == NULL && step->unlimited != NULL)
             return bms_fail(error, BMS_ERROR_USAGE, "%s", step->unlimited);
         any |= step->left_out == NULL;

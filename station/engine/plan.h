@@ -2,7 +2,7 @@
 #pragma once
 
 #include "limits/limits.h"
-#include "station/steps/step.h"
+#include "station/steps/step_type.h"
 
 typedef struct {
     const StepType *type;
@@ -11,6 +11,7 @@ typedef struct {
     void *own_settings;
     const void *settings;
     GArray *measurements; /* of Declared */
+    GPtrArray *elsewhere; /* the names that it would declare on another bench */
     GArray *limits;       /* of Limit, one for each measurement */
     char *unlimited;      /* why the limits do not cover it; NULL if they do */
     char *left_out;       /* why it was not chosen; NULL if it was */
@@ -52,5 +53,5 @@ char *plan_left_out(const Plan *plan);
 
 /* NULL if the plan has no such step. */
 PlannedStep *plan_find(const Plan *plan, const char *name);
-/* The types of this step and the chosen ones after it, as a Step holds them. The caller frees. */
-const StepType **plan_upcoming(const Plan *plan, const PlannedStep *step);
+/* Whether the step does not run without the earlier one. */
+bool plan_step_needs(const PlannedStep *step, const PlannedStep *earlier);

@@ -44,7 +44,8 @@ static char *late_steps(const Plan *plan, const PlannedStep *writing)
     g_autoptr(GPtrArray) names = g_ptr_array_new_null_terminated(8, NULL, TRUE);
 
     for (const PlannedStep *step = writing + 1; step < plan->steps + plan->count; step++) {
-        if (!step_judges_trims(step->type) && !step->type->has_instances && step->type->place == STEP_ANYWHERE)
+        if (((step->type->needs | step->type->uses) & YIELD_CALIBRATION) == 0 &&
+            !step_is(step->type, STEP_OF_USER | STEP_LAST_AFTER_PASS))
             g_ptr_array_add(names, (gpointer)step->name);
     }
     return names->len > 0 ? g_strjoinv(", ", (GStrv)names->pdata) : NULL;

@@ -48,7 +48,7 @@ static bool choose_steps(Plan *plan, const char *registered_skip, GError **error
     if (registered_skip[0] != '\0')
         g_ptr_array_add(skip, (gpointer)registered_skip);
     for (unsigned i = 0; i < plan->count; i++) {
-        if (plan->steps[i].type->needs_no_failure)
+        if (step_is(plan->steps[i].type, STEP_CHANGES_BOARD))
             g_ptr_array_add(skip, (gpointer)plan->steps[i].name);
     }
     g_ptr_array_add(skip, NULL);

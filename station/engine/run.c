@@ -6,7 +6,9 @@
 #include "station/diagnosis/diagnosis.h"
 #include "station/engine/flashing_needs.h"
 #include "station/engine/judge.h"
+#include "station/engine/overlap.h"
 #include "station/steps/catalogue.h"
+#include "station/steps/methods/bring_up.h"
 
 /* Until the AFE and the MCU have lost their supply, and so start afresh. */
 #define POWER_OFF_S 0.2
@@ -17,7 +19,10 @@ typedef struct {
     double start_s;
     unsigned i2c_retries_before;
     PortTimes port_times; /* when the last step ended */
-    Findings findings;
+    Yields yields;        /* of the steps that ran to their end */
+    Overlap *overlap;
+    BringUp *bring_up;
+    unsigned announced; /* the listener has heard of the start of each step before this place */
     bool failed;
     bool bench_error;
     bool aborted;
@@ -26,7 +31,6 @@ typedef struct {
     bool connected; /* every instrument has answered */
     GError *still_live;
     Danger danger;
-    GHashTable *completed; /* the names of the steps that ran to their end */
 } Run;
 
 static double elapsed_s(const Run *run)
@@ -77,14 +81,15 @@ static void note_error(Run *run, const GError *error)
     make_safe(run);
 }
 
-static void take_times(Run *run, RecordStep *step)
+static void take_times(Run *run, RecordStep *step, StepTime correction)
 {
     PortTimes now = fixture_port_times(run->in->fixture);
     PortTimes spent;
 
-    step->duration_s = elapsed_s(run) - step->start_s;
+    step->duration_s = elapsed_s(run) - step->start_s + correction.seconds;
+    step->start_s -= correction.earlier_s;
     for (Role role = 0; role < ROLE_COUNT; role++)
-        spent.seconds[role] = now.seconds[role] - run->port_times.seconds[role];
+        spent.seconds[role] = now.seconds[role] - run->port_times.seconds[role] + correction.ports.seconds[role];
     run->port_times = now;
     if (run->in->listener.port_times != NULL)
         g_array_append_val(run->in->listener.port_times, spent);
@@ -92,7 +97,7 @@ static void take_times(Run *run, RecordStep *step)
 
 static void end_own_step(Run *run, RecordStep *step)
 {
-    take_times(run, step);
+    take_times(run, step, (StepTime){0});
     if (run->in->listener.step_ended != NULL)
         run->in->listener.step_ended(run->in->listener.context, NULL, step);
 }
@@ -156,12 +161,16 @@ static void connect_bench(Run *run)
     end_own_step(run, step);
 }
 
-static bool lacks_trims(const Run *run, const PlannedStep *planned)
+/* The earlier step that should have yielded something for this one, and has not; NULL if there is none. */
+static const PlannedStep *missed_step(const Run *run, const PlannedStep *planned)
 {
-    const PlannedStep *writing = plan_find(run->in->setup->plan, STEP_WRITE_CALIBRATION.name);
+    for (const PlannedStep *earlier = run->in->setup->plan->steps; earlier < planned; earlier++) {
+        unsigned awaited = planned->type->needs | (earlier->left_out == NULL ? planned->type->uses : 0);
 
-    return step_judges_trims(planned->type) && writing != NULL && writing < planned && writing->left_out == NULL &&
-           !g_hash_table_contains(run->completed, writing->name);
+        if ((earlier->type->yields & awaited & ~run->yields.present) != 0)
+            return earlier;
+    }
+    return NULL;
 }
 
 static char *reason_to_skip(const Run *run, const PlannedStep *planned)
@@ -172,33 +181,21 @@ static char *reason_to_skip(const Run *run, const PlannedStep *planned)
         return g_strdup("not run: the run was stopped");
     if (run->bench_error || run->still_live != NULL)
         return g_strdup("not run: bench error");
-    if (run->failed && (!run->in->keep_going || planned->type->needs_no_failure))
+    if (run->failed && (!run->in->keep_going || step_is(planned->type, STEP_CHANGES_BOARD)))
         return g_strdup("not run: an earlier step failed");
-    if (planned->type->place == STEP_LAST_AFTER_PASS && (run->failed || run->partial))
+    if (step_is(planned->type, STEP_LAST_AFTER_PASS) && (run->failed || run->partial))
         return g_strdup("not run: it needs every other step to have passed");
-    if (planned->type->needs != NULL && !g_hash_table_contains(run->completed, planned->type->needs))
-        return g_strdup_printf("not run: it needs %s", planned->type->needs);
-    return lacks_trims(run, planned) ? g_strdup("not run: no calibration was written") : NULL;
+
+    const PlannedStep *missed = missed_step(run, planned);
+    return missed != NULL ? g_strdup_printf("not run: it needs %s", missed->name) : NULL;
 }
 
-/* Only the nearest step that can work ahead does, since two would be in each other's way; and none does across a user's
- * own step, which may change the board. */
-static const StepType *next_to_work_ahead(const StepType *const *upcoming)
+/* On a board that has failed, nothing is taken ahead: each step is left to tell its own story. */
+static bool prepare_for(Run *run, const PlannedStep *planned, Step *step, GError **error)
 {
-    for (const StepType *const *type = upcoming; *type != NULL && !(*type)->has_instances; type++) {
-        if (type != upcoming && (*type)->work_ahead != NULL)
-            return *type;
-    }
-    return NULL;
-}
-
-/* On a board that has failed, each step is left to tell its own story. */
-static bool prepare_for(const Run *run, Step *step, GError **error)
-{
-    const StepType *later = run->failed ? NULL : next_to_work_ahead(step->upcoming);
-
-    return (later == NULL || later->work_ahead(step, error)) &&
-           (step->upcoming[0]->keeps_resistors || thermistors_release(step->fixture, error));
+    return (run->failed || overlap_advance(run->overlap, planned, step, error)) &&
+           (step_is(planned->type, STEP_SPARES_THERMISTORS) || thermistors_release(step->fixture, error)) &&
+           overlap_finish(run->overlap, planned, step, error);
 }
 
 /* Returns what ended the step: NULL, the board's fault, or the bench's. The board is blamed only once the bench has
@@ -206,7 +203,8 @@ static bool prepare_for(const Run *run, Step *step, GError **error)
 static GError *perform(Run *run, const PlannedStep *planned, Judge *judge)
 {
     const Setup *setup = run->in->setup;
-    g_autofree const StepType **upcoming = plan_upcoming(setup->plan, planned);
+    g_autofree Yields *given = g_new0(Yields, 1);
+    g_autofree Yields *yields = g_new0(Yields, 1);
     Step step = {
         .fixture = run->in->fixture,
         .equipment = setup->equipment,
@@ -215,8 +213,9 @@ static GError *perform(Run *run, const PlannedStep *planned, Judge *judge)
         .serial = run->record->serial,
         .today = run->in->today,
         .settings = planned->settings,
-        .upcoming = upcoming,
-        .findings = &run->findings,
+        .given = given,
+        .yields = yields,
+        .bring_up = run->bring_up,
         .sink = judge_sink(judge),
         .outside = run->in->outside,
         .simulated = run->record->simulated,
@@ -225,12 +224,13 @@ static GError *perform(Run *run, const PlannedStep *planned, Judge *judge)
     GError *ended_by = NULL;
     GError *bench_fault = NULL;
 
+    yields_copy(given, &run->yields, (planned->type->needs | planned->type->uses) & run->yields.present);
     if (run->safe)
         tell_live(run, true);
     run->safe = false;
-    if (clock_check(step.clock, &ended_by) && prepare_for(run, &step, &ended_by) &&
+    if (clock_check(step.clock, &ended_by) && prepare_for(run, planned, &step, &ended_by) &&
         planned->type->run(&step, &ended_by))
-        g_hash_table_add(run->completed, (gpointer)planned->name);
+        yields_copy(&run->yields, yields, planned->type->yields);
     else if (!bms_error_is(ended_by, BMS_ERROR_BOARD))
         return ended_by;
 
@@ -239,6 +239,20 @@ static GError *perform(Run *run, const PlannedStep *planned, Judge *judge)
         return ended_by;
     g_clear_error(&ended_by);
     return bench_fault;
+}
+
+/* Neighbours that share their work begin together. */
+static void announce(Run *run, const PlannedStep *planned)
+{
+    const Setup *setup = run->in->setup;
+    StepGroup group = overlap_group(setup->plan, setup->equipment, (unsigned)(planned - setup->plan->steps));
+    unsigned count = group.sharers.count > 1 && planned->type->work->can_join != NULL ? group.sharers.count : 1;
+
+    if (group.places[0] < run->announced || run->in->listener.step_began == NULL)
+        return;
+    for (unsigned i = 0; i < count; i++)
+        run->in->listener.step_began(run->in->listener.context, &setup->plan->steps[group.places[i]]);
+    run->announced = group.places[count - 1] + 1;
 }
 
 static void take_step(Run *run, const PlannedStep *planned)
@@ -250,8 +264,7 @@ static void take_step(Run *run, const PlannedStep *planned)
         judge_skip(&judge, skip);
         run->partial = true;
     } else {
-        if (run->in->listener.step_began != NULL)
-            run->in->listener.step_began(run->in->listener.context, planned);
+        announce(run, planned);
 
         g_autoptr(GError) ended_by = perform(run, planned, &judge);
         slowness_explain(run->in->fixture, ended_by);
@@ -263,7 +276,7 @@ static void take_step(Run *run, const PlannedStep *planned)
         if (run->bench_error || (run->failed && !run->in->keep_going))
             make_safe(run);
     }
-    take_times(run, judge.step);
+    take_times(run, judge.step, overlap_correction(run->overlap, planned));
 }
 
 /* The run goes on afterwards, so the operator is not told that the fixture is off. */
@@ -382,8 +395,10 @@ const RecordRow *run_deciding_row(const Record *record)
 
 bool run_execute(const RunInputs *inputs, Record *record)
 {
-    g_autoptr(GHashTable) completed = g_hash_table_new(g_str_hash, g_str_equal);
-    Run run = {.in = inputs, .record = record, .start_s = clock_now(inputs->clock), .completed = completed};
+    g_autoptr(Overlap) overlap = overlap_new(inputs->setup->plan, inputs->setup->equipment);
+    g_autoptr(BringUp) bring_up = bring_up_new();
+    Run run = {
+        .in = inputs, .record = record, .start_s = clock_now(inputs->clock), .overlap = overlap, .bring_up = bring_up};
     g_autoptr(GError) store_error = NULL;
 
     run.port_times = fixture_port_times(inputs->fixture);

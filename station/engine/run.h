@@ -13,6 +13,7 @@ typedef enum {
 
 /* Called on the thread of the run; any may be NULL. */
 typedef struct {
+    /* Several may begin before the first of them ends. */
     void (*step_began)(void *context, const PlannedStep *step);
     /* Also for steps that were not run, and for the bench's own checks, whose `step` is NULL. */
     void (*step_ended)(void *context, const PlannedStep *step, const RecordStep *result);

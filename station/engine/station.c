@@ -10,6 +10,7 @@
 #include "station/engine/plan_gaps.h"
 #include "station/engine/rerun.h"
 #include "station/engine/saving.h"
+#include "station/steps/methods/bring_up.h"
 
 struct Station {
     const Options *options;
@@ -292,7 +293,7 @@ bool station_operate(Station *station, uint32_t seed, bool (*task)(Step *step, v
     if (!prepare_bench(station, seed, error) || (station->guardian != NULL && !guardian_arm(station->guardian, error)))
         return false;
 
-    Findings findings = {0};
+    g_autoptr(BringUp) bring_up = bring_up_new();
     LiveOutside outside = {.connection = station->connection, .options = station->options};
     Step step = {.fixture = station->connection->fixture,
                  .equipment = station->setup->equipment,
@@ -300,7 +301,7 @@ bool station_operate(Station *station, uint32_t seed, bool (*task)(Step *step, v
                  .clock = station->connection->clock,
                  .serial = "",
                  .today = setup_today(),
-                 .findings = &findings,
+                 .bring_up = bring_up,
                  .sink.fact = drop_fact,
                  .outside = outside_live(&outside),
                  .simulated = station_is_simulated(station)};

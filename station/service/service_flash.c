@@ -82,7 +82,7 @@ static bool flash_on_bench(Options *options, const ServiceFlash *request, ClockC
     g_autoptr(Station) station = service_station_new(options, control, error);
     const Setup *setup = station != NULL ? station_setup(station) : NULL;
 
-    return setup != NULL && flashing_is_possible(setup->equipment, NULL, error) &&
+    return setup != NULL && flashing_is_possible(setup->equipment, error) &&
            prepare(options, request, setup->board, setup->bench->programmer.driver, task, report, error) &&
            station_operate(station, options->seed, load_on_bench, task, error);
 }

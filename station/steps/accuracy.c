@@ -13,7 +13,7 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
 
     cell_sweep_read(ini, section, board, 1, sweep);
     if (ini_has(ini, "step.raw_accuracy", "points_mv"))
-        STEP_RAW_ACCURACY.read_settings(ini, "step.raw_accuracy", board, &fitted);
+        STEP_RAW_ACCURACY.settings.read(ini, "step.raw_accuracy", board, &fitted);
     for (unsigned i = 0; i < sweep->point_count; i++) {
         for (unsigned j = 0; j < fitted.point_count; j++) {
             if (sweep->points_mv[i] == fitted.points_mv[j])
@@ -23,10 +23,11 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
     }
 }
 
-static void declare(const Equipment *equipment, const void *sweep, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    step_declare(measurements, UNIT_COUNT, 0, "calibration.in_use");
-    cell_sweep_declare(equipment, sweep, "cell_error", measurements);
+    step_declare(outline, UNIT_COUNT, 0, "calibration.in_use");
+    cell_sweep_declare(outline, outline->settings, "cell_error");
+    return cell_sweep_is_possible(outline->equipment, outline->settings, error);
 }
 
 static bool check_record_in_use(Step *step, GError **error)
@@ -56,11 +57,9 @@ static bool run(Step *step, GError **error)
 const StepType STEP_ACCURACY = {
     .name = "accuracy",
     .title = "Cell accuracy, trimmed",
-    .keeps_resistors = true,
-    .settings_size = sizeof(CellSweep),
-    .read_settings = read_settings,
-    .is_possible = cell_sweep_is_possible,
+    .traits = STEP_SPARES_THERMISTORS,
+    .uses = YIELD_CALIBRATION,
+    .settings = {.size = sizeof(CellSweep), .read = read_settings},
     .declare = declare,
     .run = run,
-    .floor = cell_sweep_add_floor,
 };

@@ -11,13 +11,13 @@
 #define GAIN_UNCERTAINTY (G_SQRT2 * READING_UNCERTAINTY / (MOST - HALF))
 #define OFFSET_UNCERTAINTY_V (hypot(HALF, MOST) * READING_UNCERTAINTY / (MOST - HALF) * BQ76925_REFERENCE_V)
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)equipment;
-    (void)settings;
-    step_declare(measurements, UNIT_VOLT, 0, "afe.reference");
-    step_declare(measurements, UNIT_PERCENT, GAIN_UNCERTAINTY, "adc.gain");
-    step_declare(measurements, UNIT_MILLIVOLT, OFFSET_UNCERTAINTY_V, "adc.offset");
+    (void)error;
+    step_declare(outline, UNIT_VOLT, 0, "afe.reference");
+    step_declare(outline, UNIT_PERCENT, GAIN_UNCERTAINTY, "adc.gain");
+    step_declare(outline, UNIT_MILLIVOLT, OFFSET_UNCERTAINTY_V, "adc.offset");
+    return true;
 }
 
 static bool record_factors(Step *step, GError **error)

@@ -3,23 +3,15 @@
 
 #include "fixtures/terminals/fet_path.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 /* The AFE notices only while it is not driving the pin itself, which it does after each conversion. */
 #define TRIES 3
 
-static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)settings;
-    return equipment->bench->relays[RELAY_ALERT] != BENCH_NOT_WIRED ||
+    step_declare(outline, UNIT_COUNT, 0, "alert_override.fets");
+    return outline->equipment->bench->relays[RELAY_ALERT] != BENCH_NOT_WIRED ||
            bms_fail(error, BMS_ERROR_USAGE, "it has no alert in [relays]");
-}
-
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
-{
-    (void)equipment;
-    (void)settings;
-    step_declare(measurements, UNIT_COUNT, 0, "alert_override.fets");
 }
 
 static bool run(Step *step, GError **error)
@@ -54,19 +46,11 @@ static bool run(Step *step, GError **error)
     return true;
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    floor_add_relays(floor, 2);
-}
-
 const StepType STEP_ALERT_OVERRIDE = {
     .name = "alert_override",
     .title = "ALERT override",
-    .keeps_resistors = true,
+    .traits = STEP_SPARES_THERMISTORS,
     .board_lacks = bring_up_lacks_bq769x0,
-    .is_possible = is_possible,
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

@@ -7,7 +7,6 @@
 #include "fixtures/cells/stack.h"
 #include "station/steps/methods/balance_patterns.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 #define SCALED_TO_V 4.2
 /* A current known less well than this, beyond its resistor's tolerance, is measured again, slowly. */
@@ -28,33 +27,25 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
     *(bool *)every_pair = ini_flag(ini, section, "every_pair", false);
 }
 
-static unsigned patterns_for(const Equipment *equipment, const void *every_pair, uint32_t *patterns)
-{
-    BalanceParting parting = *(const bool *)every_pair ? BALANCE_EVERY_PAIR : BALANCE_BY_CODE;
-
-    return balance_patterns(equipment->board->cell_count, bleed_one_at_a_time(equipment) ? BALANCE_SINGLY : parting,
-                            patterns);
-}
-
 /* Beside a ladder's rung, an end pin that cannot be measured is small enough to go into U. */
-static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
+static bool is_possible(const Equipment *equipment, GError **error)
 {
-    (void)settings;
     return equipment->bench->cells.ladder || contacts_can_measure_ends(equipment, error);
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    double nominal_a = bleed_test_v(equipment) / equipment->board->balance_ohm;
+    const Equipment *equipment = outline->equipment;
+    double nominal_a = bleed_test_v(equipment) / outline->board->balance_ohm;
 
-    (void)settings;
-    for (unsigned cell = 0; cell < equipment->board->cell_count; cell++)
-        step_declare(measurements, UNIT_MILLIAMPERE,
+    for (unsigned cell = 0; cell < outline->board->cell_count; cell++)
+        step_declare(outline, UNIT_MILLIAMPERE,
                      bleed_uncertainty_a(equipment, cell, nominal_a) * SCALED_TO_V / bleed_test_v(equipment),
                      "balance_current.%02u", cell + 1);
-    for (unsigned cell = 0; cell < equipment->board->cell_count; cell++)
-        step_declare(measurements, UNIT_MILLIAMPERE, bleed_uncertainty_a(equipment, cell, 0), "balance_stray.%02u",
+    for (unsigned cell = 0; cell < outline->board->cell_count; cell++)
+        step_declare(outline, UNIT_MILLIAMPERE, bleed_uncertainty_a(equipment, cell, 0), "balance_stray.%02u",
                      cell + 1);
+    return is_possible(equipment, error);
 }
 
 static void add_pattern(const Step *step, uint32_t pattern, const Bleed *bleeds, CellResult *results)
@@ -149,7 +140,7 @@ static bool run(Step *step, GError **error)
 {
     CellResult results[BOARD_MAX_CELLS] = {0};
     uint32_t patterns[BOARD_MAX_CELLS];
-    unsigned count = patterns_for(step->equipment, step->settings, patterns);
+    unsigned count = balance_patterns_on(step->equipment, *(const bool *)step->settings, patterns);
 
     if (!bring_up_board(step, error) || !stack_set(step->fixture, bleed_test_v(step->equipment), SPREAD_PLAIN, error) ||
         !bleed_allow_current(step->fixture, error) || !measure(step, patterns, count, results, error) ||
@@ -167,24 +158,11 @@ static bool run(Step *step, GError **error)
     return true;
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    const BoardFile *board = floor->equipment->board;
-    uint32_t patterns[BOARD_MAX_CELLS];
-    unsigned count = patterns_for(floor->equipment, settings, patterns);
-
-    floor_add(floor, WAIT_CONVERSION, (count + 1) * afe_of(board)->conversion_s);
-    floor_add_metering(floor, count * board->cell_count * bleed_readings_of_cell(board) + board->cell_count);
-}
-
 const StepType STEP_BALANCING = {
     .name = "balancing",
     .title = "Balancing",
-    .keeps_resistors = true,
-    .settings_size = sizeof(bool),
-    .read_settings = read_settings,
-    .is_possible = is_possible,
+    .traits = STEP_SPARES_THERMISTORS,
+    .settings = {.size = sizeof(bool), .read = read_settings},
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

@@ -14,11 +14,11 @@ static const char *board_lacks(const BoardFile *board)
     return board->cell_count - board->afe.cell_count < 2 ? "two cells above its AFE" : NULL;
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)equipment;
-    (void)settings;
-    step_declare(measurements, UNIT_COUNT, 0, "channel_order");
+    (void)error;
+    step_declare(outline, UNIT_COUNT, 0, "channel_order");
+    return true;
 }
 
 static bool read_cells(Step *step, double *volts, GError **error)
@@ -53,7 +53,7 @@ static bool run(Step *step, GError **error)
 const StepType STEP_CHANNEL_ORDER = {
     .name = "channel_order",
     .title = "Order of the upper cells",
-    .feeds = "write_calibration",
+    .yields = YIELD_CHANNEL_ORDER,
     .board_lacks = board_lacks,
     .declare = declare,
     .run = run,

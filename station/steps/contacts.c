@@ -5,13 +5,12 @@
 #include "fixtures/cells/stack.h"
 #include "fixtures/checks/pickup.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)equipment;
-    (void)settings;
-    (void)measurements;
+    (void)outline;
+    (void)error;
+    return true;
 }
 
 static void record_findings(Step *step)
@@ -44,22 +43,10 @@ static bool run(Step *step, GError **error)
     return sound;
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    const Equipment *equipment = floor->equipment;
-
-    (void)settings;
-    floor_add(floor, WAIT_CONVERSION,
-              (contacts_least_patterns(equipment) + 1) * afe_of(equipment->board)->conversion_s);
-    floor_add_metering(floor, contacts_least_readings(equipment));
-    floor_add_relays(floor, 2);
-}
-
 const StepType STEP_CONTACTS = {
     .name = "contacts",
     .title = "Check the fixture's contacts",
-    .keeps_resistors = true,
+    .traits = STEP_SPARES_THERMISTORS | STEP_BEFORE_CONTACTS,
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

@@ -2,6 +2,7 @@
 #include "station/steps/catalogue.h"
 
 #include "common/uncertainty.h"
+#include "fixtures/terminals/current_loop.h"
 #include "station/steps/methods/current_point.h"
 
 static void read_settings(Ini *ini, const char *section, const BoardFile *board, void *current_a)
@@ -9,12 +10,13 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
     *(double *)current_a = current_point_read(ini, section, board);
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    double current_a = *(const double *)settings;
+    double current_a = *(const double *)outline->settings;
 
-    step_declare(measurements, UNIT_MILLIAMPERE, current_point_uncertainty_a(equipment, current_a), "current_error.%ld",
-                 lround(current_a * 1e3));
+    step_declare(outline, UNIT_MILLIAMPERE, current_point_uncertainty_a(outline->equipment, current_a),
+                 "current_error.%ld", lround(current_a * 1e3));
+    return loop_can_drive(outline->equipment, current_a, error);
 }
 
 static bool run(Step *step, GError **error)
@@ -29,20 +31,12 @@ static bool run(Step *step, GError **error)
     return true;
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    current_point_add_floor(floor, 1);
-}
-
 const StepType STEP_CURRENT_ACCURACY = {
     .name = "current_accuracy",
     .title = "Current accuracy, trimmed",
-    .keeps_resistors = true,
-    .settings_size = sizeof(double),
-    .read_settings = read_settings,
-    .is_possible = current_point_is_possible,
+    .traits = STEP_SPARES_THERMISTORS,
+    .uses = YIELD_CALIBRATION,
+    .settings = {.size = sizeof(double), .read = read_settings},
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

@@ -8,7 +8,6 @@
 #include "fixtures/terminals/current_loop.h"
 #include "fixtures/terminals/fet_path.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 #include "station/steps/methods/threshold_search.h"
 #include "station/steps/methods/trip_timing.h"
 
@@ -23,7 +22,6 @@
 #define SAMPLES_IN_WINDOW 4000
 /* A bq769x0 samples its comparators at 32 kHz, so that one trip comes up to this much sooner or later than the next. */
 #define SAMPLING_SCATTER_S (0.5 * (1 + BQ769X0_TIME_TOLERANCE) / 32e3)
-#define SCD_SHOTS 3
 /* Power FETs are specified from 6 V, and rated for 20. A short stack cannot give more than its own voltage, less this.
  */
 #define LEAST_GATE_V 8.0
@@ -36,20 +34,17 @@
 #define REPEATS_WITHIN_S 0.8e-6
 /* What 3 V leave for a loop of 3 uH. */
 #define ORDINARY_EDGE_A_PER_S 0.6e6
-/* For the floor: two pulses bracket a threshold to 4 %, and two more to 1 %. A shot's arming and its two transfers. */
-#define LEAST_PULSES 4
-#define SHOT_S (0.02 + 2 * 0.05)
 
 typedef struct {
     const char *name;
     CurrentTrip trip;
     Unit delay_unit;
-    double dwell_s;          /* of a pulse in the search: twice the delay that the AFE is then set to */
+    double dwell_s;          /* of a pulse in the search */
     double longest_window_s; /* for a board that is far too slow */
 } Kind;
 
-static const Kind OCD = {"ocd", TRIP_OCD, UNIT_MILLISECOND, 0.02, 10};
-static const Kind SCD = {"scd", TRIP_SCD, UNIT_MICROSECOND, 0.002, 0.1};
+static const Kind OCD = {"ocd", TRIP_OCD, UNIT_MILLISECOND, TRIP_TIMING_OCD_DWELL_S, 10};
+static const Kind SCD = {"scd", TRIP_SCD, UNIT_MICROSECOND, TRIP_TIMING_SCD_DWELL_S, 0.1};
 
 /* The setting that a bench tests. */
 typedef struct {
@@ -116,11 +111,6 @@ static char *current_name(const Kind *kind, TripSetting setting, bool reduced)
     return g_strdup_printf("%s.current_at.%ld", kind->name, lround(setting.threshold_v * 1e3));
 }
 
-static bool is_possible(const Equipment *equipment, const void *kind, GError **error)
-{
-    return can_test(equipment, kind, choose(equipment, kind).test_a, error) && trip_shot_possible(equipment, error);
-}
-
 static bool measures_gate(const BoardFile *board, const Kind *kind)
 {
     return kind->trip == TRIP_OCD && !afe_of(board)->probe_on_alert;
@@ -131,49 +121,55 @@ static Reading gate_reading(double volts)
     return (Reading){volts, uncertainty_of_bound(hypot(GATE_TOLERANCE * volts, GATE_OFFSET_V))};
 }
 
-static void declare_gate(const BoardFile *board, GArray *measurements)
+static void declare_other_settings(Outline *outline, const Kind *kind)
 {
+    TripSetting all[AFE_MAX_TRIP_SETTINGS];
+    unsigned count = afe_of(outline->board)->trip_settings(outline->board, kind->trip, all);
+
+    for (unsigned i = 0; i < count; i++) {
+        g_autofree char *name = current_name(kind, all[i], i > 0);
+
+        step_declare_elsewhere(outline, "%s", name);
+    }
+    step_declare_elsewhere(outline, "%s.setting", kind->name);
+}
+
+static void declare_gate(Outline *outline)
+{
+    const BoardFile *board = outline->board;
     double least_v = fmin(LEAST_GATE_V, floor(board->cell_count * board->protection.uv_v - DRIVER_DROP_V));
 
-    step_declare(measurements, UNIT_VOLT, gate_reading(LEAST_GATE_V).uncertainty, "gate.on");
-    step_give_limit(measurements,
+    step_declare(outline, UNIT_VOLT, gate_reading(LEAST_GATE_V).uncertainty, "gate.on");
+    step_give_limit(outline,
                     (BuiltInLimit){"gate.on", least_v, MOST_GATE_V, "well inside what power FETs are specified for"});
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    const Kind *kind = settings;
+    const Equipment *equipment = outline->equipment;
+    const Kind *kind = outline->settings;
     Choice choice = choose(equipment, kind);
     g_autofree char *name = current_name(kind, choice.setting, choice.reduced);
     double edge_s = TRIP_TIMING_SCOPE_TOLERANCE * choice.nominal_a /
                     fmin(equipment->bench->loop_slew_a_per_s, ORDINARY_EDGE_A_PER_S);
-    double sample_s = trip_timing_window_s(nominal_delay_s(equipment->board, kind)) / SAMPLES_IN_WINDOW;
-    double scatter_s = sampling_scatter_s(equipment->board) / sqrt(kind->trip == TRIP_SCD ? SCD_SHOTS : 1);
+    double sample_s = trip_timing_window_s(nominal_delay_s(outline->board, kind)) / SAMPLES_IN_WINDOW;
+    double scatter_s = sampling_scatter_s(outline->board) / sqrt(kind->trip == TRIP_SCD ? TRIP_TIMING_SCD_SHOTS : 1);
 
     step_declare(
-        measurements, UNIT_AMPERE,
+        outline, UNIT_AMPERE,
         hypot(uncertainty_of_bound(RESOLUTION * choice.nominal_a / 2), loop_uncertainty_a(equipment, choice.nominal_a)),
         "%s", name);
-    step_declare(measurements, kind->delay_unit, uncertainty_of_bound(hypot(hypot(edge_s, sample_s), scatter_s)),
-                 "%s.delay", kind->name);
+    step_declare(outline, kind->delay_unit, uncertainty_of_bound(hypot(hypot(edge_s, sample_s), scatter_s)), "%s.delay",
+                 kind->name);
     if (kind->trip == TRIP_SCD)
-        step_declare(measurements, UNIT_MICROSECOND, uncertainty_of_bound(2 * sample_s), "scd.gate_fall");
-    if (measures_gate(equipment->board, kind))
-        declare_gate(equipment->board, measurements);
-    step_declare(measurements, UNIT_COUNT, 0, "%s.flag", kind->name);
+        step_declare(outline, UNIT_MICROSECOND, uncertainty_of_bound(2 * sample_s), "scd.gate_fall");
+    if (measures_gate(outline->board, kind))
+        declare_gate(outline);
+    step_declare(outline, UNIT_COUNT, 0, "%s.flag", kind->name);
     if (choice.reduced)
-        step_declare(measurements, UNIT_COUNT, 0, "%s.setting", kind->name);
-}
-
-static void name_alternatives(const BoardFile *board, const void *settings, GPtrArray *names)
-{
-    const Kind *kind = settings;
-    TripSetting all[AFE_MAX_TRIP_SETTINGS];
-    unsigned count = afe_of(board)->trip_settings(board, kind->trip, all);
-
-    for (unsigned i = 0; i < count; i++)
-        g_ptr_array_add(names, current_name(kind, all[i], i > 0));
-    g_ptr_array_add(names, g_strconcat(kind->name, ".setting", NULL));
+        step_declare(outline, UNIT_COUNT, 0, "%s.setting", kind->name);
+    declare_other_settings(outline, kind);
+    return can_test(equipment, kind, choice.test_a, error) && trip_shot_possible(equipment, error);
 }
 
 static bool probe(void *context, double amps, bool *tripped, Reading *actual, GError **error)
@@ -268,11 +264,11 @@ static bool scatter(const double *delays_s, unsigned count)
  * last. */
 static bool capture_delay(Trial *trial, const TripPlan *plan, TripTiming *timing, Reading *delay_s, GError **error)
 {
-    unsigned least = trial->kind->trip == TRIP_SCD ? SCD_SHOTS : 1;
-    double delays_s[SCD_SHOTS + 1];
+    unsigned least = trial->kind->trip == TRIP_SCD ? TRIP_TIMING_SCD_SHOTS : 1;
+    double delays_s[TRIP_TIMING_SCD_SHOTS + 1];
     unsigned shots = 0;
 
-    while (shots < least || (shots == SCD_SHOTS && !scatter(delays_s, shots))) {
+    while (shots < least || (shots == TRIP_TIMING_SCD_SHOTS && !scatter(delays_s, shots))) {
         if (!trip_timing_capture(trial->step, plan, timing, error))
             return false;
         *delay_s = reading_difference(timing->falling_s, timing->crossed_s);
@@ -349,40 +345,21 @@ static bool run(Step *step, GError **error)
     return true;
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    const Kind *kind = settings;
-    const Equipment *equipment = floor->equipment;
-    unsigned shots = kind->trip == TRIP_SCD ? SCD_SHOTS : 1;
-
-    floor_add_gates(floor);
-    floor_add_loop(floor);
-    floor_add(floor, WAIT_METER, LEAST_PULSES * fmax(kind->dwell_s, stack_reading_s(equipment)));
-    floor_add(floor, WAIT_PROTECTION, shots * nominal_delay_s(equipment->board, kind));
-    floor_add(floor, WAIT_SCOPE, shots * SHOT_S);
-}
-
 const StepType STEP_OCD = {
     .name = "ocd",
     .title = "Over-current trip",
-    .keeps_resistors = true,
-    .fixed_settings = &OCD,
-    .is_possible = is_possible,
+    .traits = STEP_SPARES_THERMISTORS,
+    .settings = {.fixed = &OCD},
     .declare = declare,
-    .name_alternatives = name_alternatives,
     .run = run,
-    .floor = add_floor,
 };
 
 const StepType STEP_SCD = {
     .name = "scd",
     .title = "Short-circuit trip",
-    .keeps_resistors = true,
+    .traits = STEP_SPARES_THERMISTORS,
+    .settings = {.fixed = &SCD},
     .board_lacks = bring_up_lacks_bq769x0,
-    .fixed_settings = &SCD,
-    .is_possible = is_possible,
     .declare = declare,
-    .name_alternatives = name_alternatives,
     .run = run,
-    .floor = add_floor,
 };

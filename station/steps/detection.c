@@ -4,7 +4,6 @@
 
 #include "fixtures/terminals/pack.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 #define WAKE_UPS 2
 /* On a slow oscillator too. */
@@ -17,19 +16,12 @@ static const char *board_lacks(const BoardFile *board)
     return board->predischarge_ohm == 0 ? "a predischarge_ohm" : NULL;
 }
 
-static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)settings;
-    return pack_can_charge(equipment, error);
-}
-
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
-{
-    (void)equipment;
-    (void)settings;
-    step_declare(measurements, UNIT_COUNT, 0, "detection.nothing");
-    step_declare(measurements, UNIT_COUNT, 0, "detection.load");
-    step_declare(measurements, UNIT_COUNT, 0, "detection.charger");
+    step_declare(outline, UNIT_COUNT, 0, "detection.nothing");
+    step_declare(outline, UNIT_COUNT, 0, "detection.load");
+    step_declare(outline, UNIT_COUNT, 0, "detection.charger");
+    return pack_can_charge(outline->equipment, error);
 }
 
 static bool expect(Step *step, bool charger, bool load, const char *name, GError **error)
@@ -55,20 +47,10 @@ static bool run(Step *step, GError **error)
            expect(step, true, false, "detection.charger", error);
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    floor_add(floor, WAIT_STANDBY, 3 * WAKE_UPS * FIRMWARE_STANDBY_PERIOD_S);
-    floor_add_relays(floor, 2);
-    floor_add(floor, WAIT_SOURCE, floor->equipment->charger.rise_s);
-}
-
 const StepType STEP_DETECTION = {
     .name = "detection",
     .title = "Charger and load detection",
     .board_lacks = board_lacks,
-    .is_possible = is_possible,
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

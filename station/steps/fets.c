@@ -7,48 +7,43 @@
 #include "fixtures/terminals/fet_path.h"
 #include "fixtures/terminals/pack.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 /* A table's own limit should follow from its board's FETs. This one allows a drop at the over-current threshold. */
 #define BUILT_IN_DROP_V 0.1
 #define BUILT_IN_LEAST_MOHM 8.0
 
-static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
+static void declare_resistance(Outline *outline)
 {
-    (void)settings;
-    return pack_can_charge(equipment, error) && pack_can_see_dead(equipment, error);
+    const BoardFile *board = outline->board;
+    double most_mohm = fmax(BUILT_IN_LEAST_MOHM, 1e3 * BUILT_IN_DROP_V * board->shunt.ohm / board->protection.ocd_v);
+
+    if (!fet_path_is_metered(outline->equipment, NULL)) {
+        step_declare_elsewhere(outline, "fets.resistance");
+        return;
+    }
+    step_declare(outline, UNIT_MILLIOHM, fet_path_resistance_uncertainty_ohm(outline->equipment), "fets.resistance");
+    step_give_limit(outline, (BuiltInLimit){"fets.resistance", -INFINITY, round(most_mohm),
+                                            "0.1 V at the over-current threshold, and 8 mohm at the least"});
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    const BoardFile *board = equipment->board;
+    const Equipment *equipment = outline->equipment;
+    const BoardFile *board = outline->board;
     double drop_v = hypot(pack_uncertainty_v(equipment, board->stack_rating_v),
                           board->cell_count * stack_uncertainty_v(equipment, board->cell_max_v));
 
-    (void)settings;
-    step_declare(measurements, UNIT_VOLT, pack_uncertainty_v(equipment, 0), "discharge_fet.off");
-    step_declare(measurements, UNIT_MILLIVOLT, drop_v, "discharge_fet.on");
-    step_declare(measurements, UNIT_VOLT, drop_v, "charge_fet.off");
-    step_declare(measurements, UNIT_MILLIVOLT, drop_v, "charge_fet.on");
+    step_declare(outline, UNIT_VOLT, pack_uncertainty_v(equipment, 0), "discharge_fet.off");
+    step_declare(outline, UNIT_MILLIVOLT, drop_v, "discharge_fet.on");
+    step_declare(outline, UNIT_VOLT, drop_v, "charge_fet.off");
+    step_declare(outline, UNIT_MILLIVOLT, drop_v, "charge_fet.on");
     for (int charging = 0; charging <= 1; charging++) {
-        step_declare(measurements, UNIT_VOLT, drop_v, "one_way.%s", charging ? "charge" : "discharge");
-        step_give_limit(measurements,
+        step_declare(outline, UNIT_VOLT, drop_v, "one_way.%s", charging ? "charge" : "discharge");
+        step_give_limit(outline,
                         (BuiltInLimit){"one_way.*", -INFINITY, FET_PATH_BLOCKS_ABOVE_V, "a body diode's drop"});
     }
-    if (!fet_path_is_metered(equipment, NULL))
-        return;
-
-    double most_mohm = fmax(BUILT_IN_LEAST_MOHM, 1e3 * BUILT_IN_DROP_V * board->shunt.ohm / board->protection.ocd_v);
-    step_declare(measurements, UNIT_MILLIOHM, fet_path_resistance_uncertainty_ohm(equipment), "fets.resistance");
-    step_give_limit(measurements, (BuiltInLimit){"fets.resistance", -INFINITY, round(most_mohm),
-                                                 "0.1 V at the over-current threshold, and 8 mohm at the least"});
-}
-
-static void name_alternatives(const BoardFile *board, const void *settings, GPtrArray *names)
-{
-    (void)board;
-    (void)settings;
-    g_ptr_array_add(names, g_strdup("fets.resistance"));
+    declare_resistance(outline);
+    return pack_can_charge(equipment, error) && pack_can_see_dead(equipment, error);
 }
 
 /* The voltage across the FETs, in the direction in which the current is driven. */
@@ -120,25 +115,9 @@ static bool run(Step *step, GError **error)
     return bring_up_for_charger(step, error) && test_discharge(step, error) && test_charge(step, error);
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    const Equipment *equipment = floor->equipment;
-
-    (void)settings;
-    floor_add_gates(floor);
-    /* A low-side gate is slow each time it turns off. */
-    floor_add(floor, WAIT_GATES, equipment->board->low_side_fets ? 2 * board_gate_wait_s(equipment->board) : 0);
-    floor_add_relays(floor, 2);
-    floor_add(floor, WAIT_METER, floor_metering_s(floor, 10) + 3 * floor_stack_total_s(floor));
-    floor_add(floor, WAIT_SOURCE, equipment->charger.rise_s);
-}
-
 const StepType STEP_FETS = {
     .name = "fets",
     .title = "Charge and discharge FETs",
-    .is_possible = is_possible,
     .declare = declare,
-    .name_alternatives = name_alternatives,
     .run = run,
-    .floor = add_floor,
 };

@@ -43,14 +43,13 @@ static void read_testmode(Ini *ini, const char *section, const BoardFile *board,
 {
     (void)section;
     check_settings(ini, board, FLASHING_TESTMODE);
-    STEP_POWER_UP.read_settings(ini, "step.power_up", board, limit_a);
+    STEP_POWER_UP.settings.read(ini, "step.power_up", board, limit_a);
 }
 
-static void declare_testmode(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare_testmode(Outline *outline, GError **error)
 {
-    (void)equipment;
-    (void)settings;
-    step_declare_proof(measurements, "flash.testmode");
+    step_declare_proof(outline, "flash.testmode");
+    return flashing_is_possible(outline->equipment, error);
 }
 
 /* Ends with the board off, so that the test begins as it would on a board that came programmed. */
@@ -59,7 +58,7 @@ static bool run_testmode(Step *step, GError **error)
     FlashingJob job = flashing_job(step->board, step->equipment->bench->programmer.driver, FLASHING_TESTMODE);
 
     job.step = step;
-    step->findings->current_limit_a = *(const double *)step->settings;
+    bring_up_limit_current(step, *(const double *)step->settings);
     return load(step, &job, error) && fixture_check_instruments(step->fixture, error) &&
            fixture_make_safe(step->fixture, error) && clock_sleep(step->clock, POWER_OFF_S, error);
 }
@@ -67,11 +66,8 @@ static bool run_testmode(Step *step, GError **error)
 const StepType STEP_FLASH_TESTMODE = {
     .name = "flash_testmode",
     .title = "Load the test-mode firmware",
-    .needs_no_failure = true,
-    .place = STEP_FIRST,
-    .settings_size = sizeof(double),
-    .read_settings = read_testmode,
-    .is_possible = flashing_is_possible,
+    .traits = STEP_CHANGES_BOARD | STEP_FIRST,
+    .settings = {.size = sizeof(double), .read = read_testmode},
     .declare = declare_testmode,
     .run = run_testmode,
 };
@@ -95,11 +91,12 @@ static void read_application(Ini *ini, const char *section, const BoardFile *boa
     check_settings(ini, board, FLASHING_APPLICATION);
 }
 
-static void declare_application(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare_application(Outline *outline, GError **error)
 {
-    step_declare_proof(measurements, "flash.application");
-    if (is_checked(equipment, settings))
-        application_check_declare(measurements);
+    step_declare_proof(outline, "flash.application");
+    if (is_checked(outline->equipment, outline->settings))
+        application_check_declare(outline);
+    return flashing_is_possible(outline->equipment, error);
 }
 
 /* The end of the run takes the board's power away, and an AFE that gets power again starts in ship mode. */
@@ -124,11 +121,8 @@ static bool run_application(Step *step, GError **error)
 const StepType STEP_FLASH_APPLICATION = {
     .name = "flash_application",
     .title = "Load the application",
-    .needs_no_failure = true,
-    .place = STEP_LAST_AFTER_PASS,
-    .settings_size = sizeof(Application),
-    .read_settings = read_application,
-    .is_possible = flashing_is_possible,
+    .traits = STEP_CHANGES_BOARD | STEP_LAST_AFTER_PASS,
+    .settings = {.size = sizeof(Application), .read = read_application},
     .declare = declare_application,
     .run = run_application,
 };

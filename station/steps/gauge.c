@@ -3,7 +3,6 @@
 
 #include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 /* Beyond the error of ten trimmed cells, and of a ladder's supply. */
 #define MARGIN_V 0.25
@@ -18,18 +17,11 @@ static double cell_v(const BoardFile *board, unsigned threshold, bool above)
     return (board->sensing.gauge_v[threshold] + (above ? MARGIN_V : -MARGIN_V)) / board->cell_count;
 }
 
-static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)settings;
-    return stack_can_reach(equipment, cell_v(equipment->board, BOARD_GAUGE_STEPS - 1, true), error);
-}
-
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
-{
-    (void)equipment;
-    (void)settings;
     for (unsigned threshold = 0; threshold < BOARD_GAUGE_STEPS; threshold++)
-        step_declare(measurements, UNIT_COUNT, 0, "gauge.%u", threshold + 1);
+        step_declare(outline, UNIT_COUNT, 0, "gauge.%u", threshold + 1);
+    return stack_can_reach(outline->equipment, cell_v(outline->board, BOARD_GAUGE_STEPS - 1, true), error);
 }
 
 static bool read_level(Step *step, unsigned threshold, bool above, unsigned *level, GError **error)
@@ -60,20 +52,12 @@ static bool run(Step *step, GError **error)
     return true;
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    for (unsigned point = 0; point < 2 * BOARD_GAUGE_STEPS; point++)
-        floor_add_cells(floor, floor->equipment->board->cell_count);
-}
-
 const StepType STEP_GAUGE = {
     .name = "gauge",
     .title = "Gauge thresholds",
-    .keeps_resistors = true,
+    .traits = STEP_SPARES_THERMISTORS,
+    .uses = YIELD_CALIBRATION,
     .board_lacks = board_lacks,
-    .is_possible = is_possible,
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

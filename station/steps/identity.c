@@ -4,7 +4,6 @@
 
 #include "fixtures/files/board_firmware.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 #define ALERT_TRIES 8
 #define DEAD_BELOW_V 0.5
@@ -13,16 +12,17 @@
 #define GOOD_FRAME_TIMING_S 0.012
 #define WORST_FRAME_TIMING_S 0.018
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)settings;
-    step_declare(measurements, UNIT_COUNT, 0, "afe.variant");
-    step_declare(measurements, UNIT_COUNT, 0, "firmware.identity");
-    if (equipment->board->afe.family != AFE_BQ769X0)
-        return;
-    step_declare(measurements, UNIT_COUNT, 0, "afe.ready");
-    step_declare(measurements, UNIT_COUNT, 0, "afe.alert");
-    step_declare(measurements, UNIT_MILLISECOND, FRAME_UNCERTAINTY_S, "afe.frame");
+    (void)error;
+    step_declare(outline, UNIT_COUNT, 0, "afe.variant");
+    step_declare(outline, UNIT_COUNT, 0, "firmware.identity");
+    if (outline->board->afe.family != AFE_BQ769X0)
+        return true;
+    step_declare(outline, UNIT_COUNT, 0, "afe.ready");
+    step_declare(outline, UNIT_COUNT, 0, "afe.alert");
+    step_declare(outline, UNIT_MILLISECOND, FRAME_UNCERTAINTY_S, "afe.frame");
+    return true;
 }
 
 static bool check_afe(Step *step, GError **error)
@@ -126,17 +126,10 @@ static bool run(Step *step, GError **error)
            bring_up_at_rest(step, error) && (step->board->afe.family != AFE_BQ769X0 || check_alert(step, error));
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    /* The frame that is timed. */
-    floor_add(floor, WAIT_CONVERSION, afe_of(floor->equipment->board)->conversion_s);
-}
-
 const StepType STEP_IDENTITY = {
     .name = "identity",
     .title = "Identify AFE and firmware",
+    .traits = STEP_BEFORE_CONTACTS,
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

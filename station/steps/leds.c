@@ -4,8 +4,6 @@
 
 #include "fixtures/terminals/ammeter.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
-#include "station/steps/methods/idle_current.h"
 
 /* An LED draws 1.3 mA (assumed). The AFE's thermistor bias, which comes and goes, is up to 0.33 mA. */
 #define LIT_ABOVE_A 0.35e-3
@@ -16,12 +14,11 @@ static const char *board_lacks(const BoardFile *board)
     return board->sensing.gauge_count == 0 ? "a gauge_v" : NULL;
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)equipment;
-    (void)settings;
     for (unsigned led = 0; led < BOARD_GAUGE_STEPS; led++)
-        step_declare(measurements, UNIT_COUNT, 0, "led.%u", led + 1);
+        step_declare(outline, UNIT_COUNT, 0, "led.%u", led + 1);
+    return ammeter_can_measure(outline->equipment, error);
 }
 
 static bool glance_with(Step *step, unsigned leds, SupplyCurrent *current, GError **error)
@@ -58,18 +55,10 @@ static bool run(Step *step, GError **error)
     return firmware_set_overrides(board_firmware(step->fixture), false, 0, error);
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    floor_add(floor, WAIT_AVERAGING, (1 + BOARD_GAUGE_STEPS) * ammeter_glance_s(floor->equipment));
-}
-
 const StepType STEP_LEDS = {
     .name = "leds",
     .title = "Gauge LEDs",
     .board_lacks = board_lacks,
-    .is_possible = idle_current_is_possible,
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

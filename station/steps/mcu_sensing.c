@@ -5,7 +5,6 @@
 #include "fixtures/cells/stack.h"
 #include "fixtures/terminals/current_loop.h"
 #include "station/steps/methods/current_point.h"
-#include "station/steps/methods/floor.h"
 
 /* One count of the MCU's 10-bit ADC. */
 static double count_v(const BoardFile *board)
@@ -40,27 +39,22 @@ static Reading current_error(const BoardFile *board, double read_a, Reading mete
     return relative_error(read_a, count_v(board) / board->sensing.shunt_gain / board->shunt.ohm, meter_a);
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    const BoardFile *board = equipment->board;
-    double current_a = *(const double *)settings;
+    const BoardFile *board = outline->board;
+    double current_a = *(const double *)outline->settings;
 
-    step_declare(measurements, UNIT_PERCENT,
+    step_declare(outline, UNIT_PERCENT,
                  stack_error(board, 0, (Reading){board->cell_count * stack_resting_v(board), 0}).uncertainty,
                  "mcu.stack_error");
     if (board->sensing.shunt_gain_unknown)
-        return;
-    step_declare(measurements, UNIT_PERCENT,
-                 current_error(board, 0, (Reading){current_a, loop_uncertainty_a(equipment, current_a)}).uncertainty,
-                 "mcu.current_error");
-}
-
-/* A limits file may have the row from a board file that gave a gain. */
-static void name_alternatives(const BoardFile *board, const void *settings, GPtrArray *names)
-{
-    (void)board;
-    (void)settings;
-    g_ptr_array_add(names, g_strdup("mcu.current_error"));
+        step_declare_elsewhere(outline, "mcu.current_error");
+    else
+        step_declare(outline, UNIT_PERCENT,
+                     current_error(board, 0, (Reading){current_a, loop_uncertainty_a(outline->equipment, current_a)})
+                         .uncertainty,
+                     "mcu.current_error");
+    return loop_can_drive(outline->equipment, current_a, error);
 }
 
 /* The firmware reports it as the current that a gain of 1 would mean. */
@@ -112,23 +106,12 @@ static bool run(Step *step, GError **error)
     return true;
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    floor_add_loop(floor);
-    floor_add(floor, WAIT_METER, floor_stack_total_s(floor) + 2 * loop_reading_s(floor->equipment));
-}
-
 const StepType STEP_MCU_SENSING = {
     .name = "mcu_sensing",
     .title = "The MCU's voltage and current sensing",
-    .keeps_resistors = true,
+    .traits = STEP_SPARES_THERMISTORS,
+    .settings = {.size = sizeof(double), .read = read_settings},
     .board_lacks = board_lacks,
-    .settings_size = sizeof(double),
-    .read_settings = read_settings,
-    .is_possible = current_point_is_possible,
     .declare = declare,
-    .name_alternatives = name_alternatives,
     .run = run,
-    .floor = add_floor,
 };

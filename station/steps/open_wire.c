@@ -7,7 +7,6 @@
 #include "fixtures/cells/stack.h"
 #include "station/steps/methods/balance_patterns.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 /* An intact wire's reading is 1.5 times this, and must stay on the scale. */
 #define CELL_V 3.0
@@ -16,11 +15,12 @@
 /* Of its idle reading: a cell whose switch is closed reads less. */
 #define CLOSED_BELOW 0.75
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)settings;
-    for (unsigned tap = 0; tap <= equipment->board->cell_count; tap++)
-        step_declare(measurements, UNIT_PERCENT, UNCERTAINTY, "open_wire.%02u", tap);
+    (void)error;
+    for (unsigned tap = 0; tap <= outline->board->cell_count; tap++)
+        step_declare(outline, UNIT_PERCENT, UNCERTAINTY, "open_wire.%02u", tap);
+    return true;
 }
 
 static bool read_cells(Step *step, double *volts, GError **error)
@@ -66,17 +66,10 @@ static bool run(Step *step, GError **error)
     return bleed_command(step->fixture, 0, error);
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    floor_add_metering(floor, 3 * floor->equipment->board->cell_count + 2);
-}
-
 const StepType STEP_OPEN_WIRE = {
     .name = "open_wire",
     .title = "Open wires",
     .board_lacks = bring_up_lacks_bq76925,
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

@@ -5,17 +5,10 @@
 #include "fixtures/cells/stack.h"
 #include "fixtures/terminals/pack.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 static const char *board_lacks(const BoardFile *board)
 {
     return board->predischarge_ohm == 0 ? "a predischarge_ohm" : NULL;
-}
-
-static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
-{
-    (void)settings;
-    return pack_can_load(equipment, error);
 }
 
 static Reading short_circuit_current(const Equipment *equipment, Reading stack_v, Reading pack_v)
@@ -29,18 +22,19 @@ static Reading short_circuit_current(const Equipment *equipment, Reading stack_v
                                               uncertainty_of_bound(equipment->bench->pack_load_tolerance))};
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    const BoardFile *board = equipment->board;
+    const Equipment *equipment = outline->equipment;
+    const BoardFile *board = outline->board;
     double load_ohm = equipment->bench->pack_load_ohm;
     Reading stack_v = {board->cell_count * stack_resting_v(board),
                        board->cell_count * stack_uncertainty_v(equipment, board->cell_max_v)};
     Reading pack_v = {stack_v.value * load_ohm / (load_ohm + board->predischarge_ohm),
                       pack_uncertainty_v(equipment, stack_v.value)};
 
-    (void)settings;
-    step_declare(measurements, UNIT_MILLIAMPERE, short_circuit_current(equipment, stack_v, pack_v).uncertainty,
+    step_declare(outline, UNIT_MILLIAMPERE, short_circuit_current(equipment, stack_v, pack_v).uncertainty,
                  "predischarge.current");
+    return pack_can_load(equipment, error);
 }
 
 static bool run(Step *step, GError **error)
@@ -59,20 +53,11 @@ static bool run(Step *step, GError **error)
     return true;
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    floor_add_relays(floor, 2);
-    floor_add(floor, WAIT_METER, floor_metering_s(floor, 1) + floor_stack_total_s(floor));
-}
-
 const StepType STEP_PREDISCHARGE = {
     .name = "predischarge",
     .title = "Pre-discharge",
-    .keeps_resistors = true,
+    .traits = STEP_SPARES_THERMISTORS,
     .board_lacks = board_lacks,
-    .is_possible = is_possible,
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

@@ -64,13 +64,14 @@ static void clear_settings(void *settings)
     g_strfreev(((Settings *)settings)->words);
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    const Settings *program = settings;
+    const Settings *program = outline->settings;
 
-    (void)equipment;
+    (void)error;
     for (unsigned i = 0; i < program->count; i++)
-        step_declare(measurements, program->units[i], 0, "%s", program->names[i]);
+        step_declare(outline, program->units[i], 0, "%s", program->names[i]);
+    return true;
 }
 
 static bool parse_reading(const char *const *words, Unit declared, Reading *reading)
@@ -150,10 +151,8 @@ static bool run(Step *step, GError **error)
 const StepType STEP_PROGRAM = {
     .name = "program",
     .title = "Run a program",
-    .has_instances = true,
-    .settings_size = sizeof(Settings),
-    .read_settings = read_settings,
-    .clear_settings = clear_settings,
+    .traits = STEP_OF_USER,
+    .settings = {.size = sizeof(Settings), .read = read_settings, .clear = clear_settings},
     .declare = declare,
     .run = run,
 };

@@ -27,10 +27,11 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
         ini_reject(ini, section, "light_leds", "this board has no gauge LEDs");
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)equipment;
-    step_declare(measurements, UNIT_COUNT, 0, "%s", ((const Settings *)settings)->name);
+    (void)error;
+    step_declare(outline, UNIT_COUNT, 0, "%s", ((const Settings *)outline->settings)->name);
+    return true;
 }
 
 static bool light_leds(Step *step, bool lit, GError **error)
@@ -72,9 +73,8 @@ static bool run(Step *step, GError **error)
 const StepType STEP_PROMPT = {
     .name = "prompt",
     .title = "Ask the operator",
-    .has_instances = true,
-    .settings_size = sizeof(Settings),
-    .read_settings = read_settings,
+    .traits = STEP_OF_USER,
+    .settings = {.size = sizeof(Settings), .read = read_settings},
     .declare = declare,
     .run = run,
 };

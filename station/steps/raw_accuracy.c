@@ -11,38 +11,29 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
     cell_sweep_read(ini, section, board, 3, sweep);
 }
 
-static void declare(const Equipment *equipment, const void *sweep, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    cell_sweep_declare(equipment, sweep, "cell_raw_error", measurements);
-    sense_lines_declare(equipment, measurements);
+    cell_sweep_declare(outline, outline->settings, "cell_raw_error");
+    sense_lines_declare(outline);
+    return cell_sweep_is_possible(outline->equipment, outline->settings, error);
 }
 
 static bool run(Step *step, GError **error)
 {
     const CellSweep *sweep = step->settings;
 
-    if (!bring_up_board(step, error) ||
-        !cell_sweep_run(step, sweep, FIRMWARE_RAW, "cell_raw_error", step->findings->raw_cells, error))
-        return false;
-    step->findings->raw_point_count = sweep->point_count;
-    return sense_lines_test(step, error);
-}
-
-static void add_floor(Floor *floor, const void *sweep)
-{
-    sense_lines_add_floor(floor);
-    cell_sweep_add_floor(floor, sweep);
+    step->yields->raw_cells.point_count = sweep->point_count;
+    return bring_up_board(step, error) &&
+           cell_sweep_run(step, sweep, FIRMWARE_RAW, "cell_raw_error", step->yields->raw_cells.points, error) &&
+           sense_lines_test(step, error);
 }
 
 const StepType STEP_RAW_ACCURACY = {
     .name = "raw_accuracy",
     .title = "Cell accuracy, untrimmed",
-    .keeps_resistors = true,
-    .settings_size = sizeof(CellSweep),
-    .read_settings = read_settings,
-    .is_possible = cell_sweep_is_possible,
+    .traits = STEP_SPARES_THERMISTORS,
+    .yields = YIELD_RAW_CELLS,
+    .settings = {.size = sizeof(CellSweep), .read = read_settings},
     .declare = declare,
-    .name_alternatives = sense_lines_name,
     .run = run,
-    .floor = add_floor,
 };

@@ -5,11 +5,10 @@
 
 #define PATIENCE_S 0.5
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)equipment;
-    (void)settings;
-    step_declare(measurements, UNIT_COUNT, 0, "serial_line.answers");
+    step_declare(outline, UNIT_COUNT, 0, "serial_line.answers");
+    return bring_up_has_serial(outline->equipment, error);
 }
 
 static bool run(Step *step, GError **error)
@@ -35,8 +34,7 @@ static bool run(Step *step, GError **error)
 const StepType STEP_SERIAL_LINE = {
     .name = "serial_line",
     .title = "Serial line",
-    .keeps_resistors = true,
-    .is_possible = bring_up_has_serial,
+    .traits = STEP_SPARES_THERMISTORS,
     .declare = declare,
     .run = run,
 };

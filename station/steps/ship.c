@@ -3,8 +3,8 @@
 
 #include "fixtures/cells/drain.h"
 #include "fixtures/cells/stack.h"
+#include "fixtures/terminals/ammeter.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 #include "station/steps/methods/idle_current.h"
 
 typedef struct {
@@ -26,24 +26,21 @@ static const Drain *drain_on(const Equipment *equipment)
     return &DRAINS[equipment->bench->cells.ladder];
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
+    const Equipment *equipment = outline->equipment;
     const Drain *drain = drain_on(equipment);
 
-    idle_current_declare(equipment, settings, 5e-6, "ship.current", measurements);
-    for (unsigned cell = 0; cell < equipment->board->cell_count && drain_can_measure(equipment, NULL); cell++) {
-        step_declare(measurements, drain->unit, drain_uncertainty_a(equipment), "%s.%02u", drain->name, cell + 1);
-        step_give_limit(measurements, drain->limit);
+    idle_current_declare(outline, outline->settings, 5e-6, "ship.current");
+    for (unsigned cell = 0; cell < outline->board->cell_count && drain_can_measure(equipment, NULL); cell++) {
+        step_declare(outline, drain->unit, drain_uncertainty_a(equipment), "%s.%02u", drain->name, cell + 1);
+        step_give_limit(outline, drain->limit);
     }
-}
-
-static void name_alternatives(const BoardFile *board, const void *settings, GPtrArray *names)
-{
-    (void)settings;
     for (size_t i = 0; i < G_N_ELEMENTS(DRAINS); i++) {
-        for (unsigned cell = 0; cell < board->cell_count; cell++)
-            g_ptr_array_add(names, g_strdup_printf("%s.%02u", DRAINS[i].name, cell + 1));
+        for (unsigned cell = 0; cell < outline->board->cell_count; cell++)
+            step_declare_elsewhere(outline, "%s.%02u", DRAINS[i].name, cell + 1);
     }
+    return ammeter_can_measure(equipment, error);
 }
 
 static bool record_drains(Step *step, GError **error)
@@ -68,20 +65,10 @@ static bool run(Step *step, GError **error)
            (!drain_can_measure(step->equipment, NULL) || record_drains(step, error));
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    idle_current_add_floor(floor, settings);
-    floor_add_metering(floor, drain_can_measure(floor->equipment, NULL) ? drain_readings(floor->equipment) : 0);
-}
-
 const StepType STEP_SHIP = {
     .name = "ship",
     .title = "Ship current",
-    .settings_size = sizeof(IdleCurrent),
-    .read_settings = idle_current_read,
-    .is_possible = idle_current_is_possible,
+    .settings = {.size = sizeof(IdleCurrent), .read = idle_current_read},
     .declare = declare,
-    .name_alternatives = name_alternatives,
     .run = run,
-    .floor = add_floor,
 };

@@ -1,6 +1,7 @@
 /* Fits the current reading to the meter, at no current and at one discharge current. */
 #include "station/steps/catalogue.h"
 
+#include "fixtures/terminals/current_loop.h"
 #include "station/steps/methods/current_point.h"
 #include "station/steps/methods/trims.h"
 
@@ -9,14 +10,15 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
     *(double *)current_a = current_point_read(ini, section, board);
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    double current_a = *(const double *)settings;
-    double zero_a = current_point_uncertainty_a(equipment, 0);
+    double current_a = *(const double *)outline->settings;
+    double zero_a = current_point_uncertainty_a(outline->equipment, 0);
 
-    step_declare(measurements, UNIT_PERCENT,
-                 hypot(zero_a, current_point_uncertainty_a(equipment, current_a)) / current_a, "shunt.gain");
-    step_declare(measurements, UNIT_MILLIAMPERE, zero_a, "shunt.offset");
+    step_declare(outline, UNIT_PERCENT,
+                 hypot(zero_a, current_point_uncertainty_a(outline->equipment, current_a)) / current_a, "shunt.gain");
+    step_declare(outline, UNIT_MILLIAMPERE, zero_a, "shunt.offset");
+    return loop_can_drive(outline->equipment, current_a, error);
 }
 
 static bool run(Step *step, GError **error)
@@ -34,7 +36,7 @@ static bool run(Step *step, GError **error)
         return bms_fail(error, BMS_ERROR_BOARD, "the board's current reading does not follow the current");
 
     Reading gain = trims_gain(&fit);
-    if (trims_quantise(&fit, offset_step_a, &step->findings->calibration.shunt))
+    if (trims_quantise(&fit, offset_step_a, &step->yields->shunt_trim))
         step_record(step, gain, "shunt.gain");
     else
         step_record_failure(step, &gain, "the trim is more than the record can hold", "shunt.gain");
@@ -42,21 +44,12 @@ static bool run(Step *step, GError **error)
     return true;
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    current_point_add_floor(floor, 2);
-}
-
 const StepType STEP_SHUNT = {
     .name = "shunt",
     .title = "Trim the current reading",
-    .keeps_resistors = true,
-    .feeds = "write_calibration",
-    .settings_size = sizeof(double),
-    .read_settings = read_settings,
-    .is_possible = current_point_is_possible,
+    .traits = STEP_SPARES_THERMISTORS,
+    .yields = YIELD_SHUNT_TRIM,
+    .settings = {.size = sizeof(double), .read = read_settings},
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

@@ -10,10 +10,11 @@
 #define SPARE_SHARE 0.5
 #define SPARE_S 1.5
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    idle_current_declare(equipment, settings, 100e-6, "standby.current", measurements);
-    step_declare(measurements, UNIT_COUNT, 0, "standby.held");
+    idle_current_declare(outline, outline->settings, 100e-6, "standby.current");
+    step_declare(outline, UNIT_COUNT, 0, "standby.held");
+    return ammeter_can_measure(outline->equipment, error);
 }
 
 static bool run(Step *step, GError **error)
@@ -41,11 +42,8 @@ static bool run(Step *step, GError **error)
 const StepType STEP_STANDBY = {
     .name = "standby",
     .title = "Standby current",
+    .settings = {.size = sizeof(IdleCurrent), .read = idle_current_read},
     .board_lacks = bring_up_lacks_bq769x0,
-    .settings_size = sizeof(IdleCurrent),
-    .read_settings = idle_current_read,
-    .is_possible = idle_current_is_possible,
     .declare = declare,
     .run = run,
-    .floor = idle_current_add_floor,
 };

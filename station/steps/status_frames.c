@@ -6,7 +6,6 @@
 #include "fixtures/cells/stack.h"
 #include "fixtures/temperature/thermistors.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 #define PATIENCE_S 0.3
 /* The frames have no retry of their own. */
@@ -19,12 +18,12 @@ static const char *board_lacks(const BoardFile *board)
                : "status_frames, a bq769x0 and at most 10 cells";
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)settings;
-    step_declare(measurements, UNIT_MILLIVOLT, stack_uncertainty_v(equipment, equipment->board->cell_max_v),
+    step_declare(outline, UNIT_MILLIVOLT, stack_uncertainty_v(outline->equipment, outline->board->cell_max_v),
                  "status_frame.cell_error");
-    step_declare(measurements, UNIT_COUNT, 0, "status_frame.control");
+    step_declare(outline, UNIT_COUNT, 0, "status_frame.control");
+    return bring_up_has_serial(outline->equipment, error);
 }
 
 static bool receive(Step *step, StatusFrameParser *parser, bool *received, GError **error)
@@ -124,18 +123,11 @@ static bool run(Step *step, GError **error)
            ((received && obeyed) || board_check_serial_adapter(step->fixture, error));
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    floor_add_metering(floor, floor->equipment->board->cell_count);
-}
-
 const StepType STEP_STATUS_FRAMES = {
     .name = "status_frames",
     .title = "UART frames",
+    .uses = YIELD_CALIBRATION,
     .board_lacks = board_lacks,
-    .is_possible = bring_up_has_serial,
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

@@ -12,13 +12,6 @@ static void record_named(Step *step, const Reading *reading, const char *failure
     step->sink.measurement(step->sink.context, name, reading, failure);
 }
 
-bool step_is_among(const StepType *type, const StepType *const *types)
-{
-    while (*types != NULL && *types != type)
-        types++;
-    return *types != NULL;
-}
-
 const char *step_name_in(const char *section)
 {
     return section + strlen("step.");
@@ -27,28 +20,6 @@ const char *step_name_in(const char *section)
 bool step_is_valid_name(const char *name)
 {
     return strlen(name) <= 60 && g_regex_match_simple("^[a-z][a-z0-9_]*(\\.[a-z0-9_]+)*\\z", name, 0, 0);
-}
-
-void step_declare(GArray *measurements, Unit unit, double uncertainty, const char *format, ...)
-{
-    va_list arguments;
-
-    va_start(arguments, format);
-    Declared declared = {.name = g_strdup_vprintf(format, arguments), .unit = unit, .uncertainty = uncertainty};
-    va_end(arguments);
-    g_array_append_val(measurements, declared);
-}
-
-void step_declare_proof(GArray *measurements, const char *name)
-{
-    Declared declared = {.name = g_strdup(name), .unit = UNIT_COUNT, .is_proof = true};
-
-    g_array_append_val(measurements, declared);
-}
-
-void step_give_limit(GArray *measurements, BuiltInLimit limit)
-{
-    g_array_index(measurements, Declared, measurements->len - 1).built_in = limit;
 }
 
 void step_record(Step *step, Reading reading, const char *format, ...)

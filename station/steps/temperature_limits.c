@@ -8,37 +8,30 @@ static const char *board_lacks(const BoardFile *board)
     return board->thermistors.replaceable ? NULL : "replaceable thermistors";
 }
 
-static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
+static bool declare(Outline *outline, GError **error)
 {
     ThermistorSchedule schedule;
 
-    (void)settings;
-    return thermistor_schedule_make(equipment, true, &schedule, error);
-}
-
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
-{
-    (void)equipment;
-    (void)settings;
     for (unsigned limit = 0; limit < TEMPERATURE_LIMITS; limit++)
-        step_declare(measurements, UNIT_COUNT, 0, "%s", TEMPERATURE_LIMIT[limit].name);
+        step_declare(outline, UNIT_COUNT, 0, "%s", TEMPERATURE_LIMIT[limit].name);
+    return thermistor_schedule_make(outline->equipment, true, &schedule, error);
 }
 
 /* An input that is merely inaccurate is left to fail; one this far out has not got its resistor. */
-static bool check_presented(const Step *step, const TemperaturePoint *point, GError **error)
+static bool check_presented(const Step *step, const TemperaturePoint *point, const ThermistorRound *round,
+                            GError **error)
 {
-    const FirmwareTemperature *input = &step->findings->thermistor_rounds[point->round].read[point->input];
+    const FirmwareTemperature *input = &round->read[point->input];
 
-    return input->state != FIRMWARE_SENSOR_SOUND || step->findings->thermistor_is_wrong ||
+    return input->state != FIRMWARE_SENSOR_SOUND || step->given->thermistors.any_is_wrong ||
            fabs(input->celsius - point->celsius) <= 2 * TEMPERATURE_POINT_FARTHEST_C ||
            bms_fail(error, BMS_ERROR_BENCH,
                     "thermistor input %u does not follow the fixture's resistors; check their relays",
                     point->input + 1);
 }
 
-static bool is_kept(const Step *step, const TemperaturePoint *point)
+static bool is_kept(const TemperaturePoint *point, const ThermistorRound *round)
 {
-    const ThermistorRound *round = &step->findings->thermistor_rounds[point->round];
     const FirmwareSupervision *seen = &round->seen;
     const TemperatureLimit *limit = &TEMPERATURE_LIMIT[point->limit];
     unsigned causes = limit->charging ? FIRMWARE_FAULT_CHARGE_COLD | FIRMWARE_FAULT_CHARGE_HOT
@@ -50,15 +43,14 @@ static bool is_kept(const Step *step, const TemperaturePoint *point)
 
 static bool run(Step *step, GError **error)
 {
+    const ThermistorRounds *taken = step->shared;
+    const TemperaturePoint *points = taken->schedule.points;
     bool kept[TEMPERATURE_LIMITS] = {true, true, true, true};
-    ThermistorSchedule schedule;
 
-    if (!thermistor_rounds_finish(step, &schedule, error))
-        return false;
-    for (const TemperaturePoint *point = schedule.points; point < schedule.points + TEMPERATURE_POINTS; point++) {
-        if (!check_presented(step, point, error))
+    for (const TemperaturePoint *point = points; point < points + TEMPERATURE_POINTS; point++) {
+        if (!check_presented(step, point, &taken->rounds[point->round], error))
             return false;
-        kept[point->limit] &= is_kept(step, point);
+        kept[point->limit] &= is_kept(point, &taken->rounds[point->round]);
     }
     for (unsigned limit = 0; limit < TEMPERATURE_LIMITS; limit++)
         step_record_flag(step, kept[limit], "%s", TEMPERATURE_LIMIT[limit].name);
@@ -68,9 +60,9 @@ static bool run(Step *step, GError **error)
 const StepType STEP_TEMPERATURE_LIMITS = {
     .name = "temperature_limits",
     .title = "Temperature limits",
-    .needs = "temperatures",
+    .needs = YIELD_THERMISTORS,
+    .work = &THERMISTOR_ROUNDS,
     .board_lacks = board_lacks,
-    .is_possible = is_possible,
     .declare = declare,
     .run = run,
 };

@@ -5,7 +5,6 @@
 #include "common/uncertainty.h"
 #include "fixtures/temperature/room.h"
 #include "fixtures/temperature/thermistors.h"
-#include "station/steps/methods/floor.h"
 #include "station/steps/methods/thermistor_rounds.h"
 
 /* The converter's noise and the table's rounding; and what 1 % of resistance is, at most. */
@@ -17,16 +16,6 @@
 #define AGREEING_C 3.0
 /* Nearer to a limit than this, the firmware's own later reading may lie on its other side. */
 #define UNDECIDED_C 0.5
-/* SNIS189D: a conversion, and then its pulses. */
-#define LMT01_S 0.104
-
-static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
-{
-    ThermistorSchedule schedule;
-
-    (void)settings;
-    return thermistor_schedule_make(equipment, false, &schedule, error);
-}
 
 static double error_uncertainty_c(const Equipment *equipment)
 {
@@ -46,36 +35,34 @@ static char *room_error_name(const BoardFile *board, unsigned sensor)
                                              : g_strdup("room_error.lmt01");
 }
 
-static void name_alternatives(const BoardFile *board, const void *settings, GPtrArray *names)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)settings;
-    for (unsigned sensor = 0; sensor < sensor_count(board); sensor++)
-        g_ptr_array_add(names, room_error_name(board, sensor));
-}
-
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
-{
+    const Equipment *equipment = outline->equipment;
     ThermistorSchedule schedule;
+    bool is_possible = thermistor_schedule_make(equipment, false, &schedule, error);
 
-    (void)settings;
-    for (unsigned sensor = 0; sensor < sensor_count(equipment->board) && room_is_measured(equipment, NULL); sensor++) {
-        g_autofree char *name = room_error_name(equipment->board, sensor);
+    for (unsigned sensor = 0; sensor < sensor_count(outline->board); sensor++) {
+        g_autofree char *name = room_error_name(outline->board, sensor);
 
-        step_declare(measurements, UNIT_CELSIUS, hypot(READING_UNCERTAINTY_C, room_uncertainty_c(equipment)), "%s",
-                     name);
-        step_give_limit(measurements, (BuiltInLimit){"room_error.*", -AGREEING_C, AGREEING_C,
-                                                     "sensors of 0.5 to 1 C, a few centimetres apart"});
+        if (!room_is_measured(equipment, NULL)) {
+            step_declare_elsewhere(outline, "%s", name);
+            continue;
+        }
+        step_declare(outline, UNIT_CELSIUS, hypot(READING_UNCERTAINTY_C, room_uncertainty_c(equipment)), "%s", name);
+        step_give_limit(outline, (BuiltInLimit){"room_error.*", -AGREEING_C, AGREEING_C,
+                                                "sensors of 0.5 to 1 C, a few centimetres apart"});
     }
-    if (thermistor_schedule_make(equipment, false, &schedule, NULL) && schedule.has_trip)
-        step_declare_proof(measurements, "thermal_trip");
-    for (unsigned input = 0; input < equipment->board->thermistors.count; input++) {
-        step_declare(measurements, UNIT_CELSIUS, READING_UNCERTAINTY_C, "thermistor.%u", input + 1);
-        step_declare(measurements, UNIT_CELSIUS, error_uncertainty_c(equipment), "thermistor_error.%u", input + 1);
+    if (is_possible && schedule.has_trip)
+        step_declare_proof(outline, "thermal_trip");
+    for (unsigned input = 0; input < outline->board->thermistors.count; input++) {
+        step_declare(outline, UNIT_CELSIUS, READING_UNCERTAINTY_C, "thermistor.%u", input + 1);
+        step_declare(outline, UNIT_CELSIUS, error_uncertainty_c(equipment), "thermistor_error.%u", input + 1);
     }
-    if (equipment->board->thermistors.count > 1 || equipment->board->sensing.lmt01)
-        step_declare(measurements, UNIT_CELSIUS, G_SQRT2 * READING_UNCERTAINTY_C, "temperature_spread");
-    if (equipment->board->sensing.lmt01)
-        step_declare(measurements, UNIT_CELSIUS, READING_UNCERTAINTY_C, "lmt01.temperature");
+    if (outline->board->thermistors.count > 1 || outline->board->sensing.lmt01)
+        step_declare(outline, UNIT_CELSIUS, G_SQRT2 * READING_UNCERTAINTY_C, "temperature_spread");
+    if (outline->board->sensing.lmt01)
+        step_declare(outline, UNIT_CELSIUS, READING_UNCERTAINTY_C, "lmt01.temperature");
+    return is_possible;
 }
 
 static bool is_sound(const FirmwareTemperature *temperature)
@@ -169,7 +156,7 @@ static void record_sensors(Step *step, const FirmwareTemperature *sensors)
 static bool record_input(Step *step, const ThermistorRound *own_round, unsigned input, double room_c, GError **error)
 {
     const FirmwareTemperature *own = &own_round->read[input];
-    const ThermistorRound *round = &step->findings->thermistor_rounds[THERMISTOR_ROUND_PRESENTED];
+    const ThermistorRound *round = &((const ThermistorRounds *)step->shared)->rounds[THERMISTOR_ROUND_PRESENTED];
     const FirmwareTemperature *presented = &round->read[input];
     g_autofree char *name = g_strdup_printf("thermistor_error.%u", input + 1);
     double expected_c = thermistors_presented_c(step->equipment, input, (unsigned)round->resistors[input],
@@ -179,7 +166,7 @@ static bool record_input(Step *step, const ThermistorRound *own_round, unsigned 
     if (thermistor_rounds_unmoved(own_round, round, input) && fabs(own->celsius - room_c) < LIKE_A_ROOM_C)
         return bms_fail(error, BMS_ERROR_BENCH,
                         "thermistor input %u does not follow the fixture's resistors; check their relays", input + 1);
-    step->findings->thermistor_is_wrong |=
+    step->yields->thermistors.any_is_wrong |=
         !is_sound(presented) || fabs(presented->celsius - expected_c) > WRONG_BEYOND_C;
     record_sensor(step, presented, (Reading){presented->celsius - expected_c, error_uncertainty_c(step->equipment)},
                   name);
@@ -207,16 +194,13 @@ static bool trips_rightly(const Step *step, const ThermistorRound *round)
 
 static bool run(Step *step, GError **error)
 {
+    const ThermistorRounds *taken = step->shared;
+    const ThermistorRound *own = &taken->rounds[taken->count - 1];
     FirmwareTemperature sensors[BOARD_MAX_THERMISTORS + 1];
     double room_c = THERMISTORS_ROOM_C;
-    ThermistorSchedule schedule;
 
-    if (!thermistor_rounds_finish(step, &schedule, error))
-        return false;
-
-    const ThermistorRound *own = &step->findings->thermistor_rounds[schedule.round_count - 1];
     memcpy(sensors, own->read, sizeof own->read);
-    sensors[step->board->thermistors.count] = step->findings->lmt01;
+    sensors[step->board->thermistors.count] = taken->lmt01;
     record_sensors(step, sensors);
     if (!record_against_room(step, sensors, &room_c, error))
         return false;
@@ -224,27 +208,17 @@ static bool run(Step *step, GError **error)
         if (!record_input(step, own, input, room_c, error))
             return false;
     }
-    if (schedule.has_trip)
-        step_record_flag(step, trips_rightly(step, &step->findings->thermistor_rounds[schedule.trip_round]),
-                         "thermal_trip");
+    if (taken->schedule.has_trip)
+        step_record_flag(step, trips_rightly(step, &taken->rounds[taken->schedule.trip_round]), "thermal_trip");
     return true;
-}
-
-static void add_floor(Floor *floor, const void *settings)
-{
-    (void)settings;
-    thermistor_rounds_add_floor(floor);
-    floor_add(floor, WAIT_MCU, floor->equipment->board->sensing.lmt01 ? LMT01_S : 0);
 }
 
 const StepType STEP_TEMPERATURES = {
     .name = "temperatures",
     .title = "Temperature sensors",
-    .keeps_resistors = true,
-    .is_possible = is_possible,
+    .traits = STEP_SPARES_THERMISTORS,
+    .yields = YIELD_THERMISTORS,
+    .work = &THERMISTOR_ROUNDS,
     .declare = declare,
-    .name_alternatives = name_alternatives,
     .run = run,
-    .work_ahead = thermistor_rounds_work_ahead,
-    .floor = add_floor,
 };

@@ -21,27 +21,29 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
         trim->trimmed[cell] = all;
     for (unsigned i = 0; i < count; i++)
         trim->trimmed[cells[i] - 1] = true;
-    STEP_RAW_ACCURACY.read_settings(ini, "step.raw_accuracy", board, &trim->sweep);
+    STEP_RAW_ACCURACY.settings.read(ini, "step.raw_accuracy", board, &trim->sweep);
 }
 
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
+static bool declare(Outline *outline, GError **error)
 {
-    const Settings *trim = settings;
+    const Settings *trim = outline->settings;
 
-    for (unsigned cell = 0; cell < equipment->board->cell_count; cell++) {
+    (void)error;
+    for (unsigned cell = 0; cell < outline->board->cell_count; cell++) {
         FitPoint points[STEP_MAX_POINTS] = {{0}};
         LineFit fit = {0};
 
         if (!trim->trimmed[cell])
             continue;
         for (unsigned i = 0; i < trim->sweep.point_count; i++)
-            points[i] =
-                (FitPoint){trim->sweep.points_mv[i] * 1e-3, 0, cell_sweep_uncertainty_v(equipment, &trim->sweep, cell)};
+            points[i] = (FitPoint){trim->sweep.points_mv[i] * 1e-3, 0,
+                                   cell_sweep_uncertainty_v(outline->equipment, &trim->sweep, cell)};
         line_fit(points, trim->sweep.point_count, &fit);
-        step_declare(measurements, UNIT_PERCENT, fit.slope.uncertainty, "trim_gain.%02u", cell + 1);
-        step_declare(measurements, UNIT_MILLIVOLT, fit.intercept.uncertainty, "trim_offset.%02u", cell + 1);
-        step_declare(measurements, UNIT_MILLIVOLT, fit.worst_residual.uncertainty, "trim_residual.%02u", cell + 1);
+        step_declare(outline, UNIT_PERCENT, fit.slope.uncertainty, "trim_gain.%02u", cell + 1);
+        step_declare(outline, UNIT_MILLIVOLT, fit.intercept.uncertainty, "trim_offset.%02u", cell + 1);
+        step_declare(outline, UNIT_MILLIVOLT, fit.worst_residual.uncertainty, "trim_residual.%02u", cell + 1);
     }
+    return true;
 }
 
 static void trim_cell(Step *step, unsigned cell)
@@ -50,9 +52,9 @@ static void trim_cell(Step *step, unsigned cell)
     Comparison points[STEP_MAX_POINTS];
     LineFit fit;
 
-    for (unsigned point = 0; point < step->findings->raw_point_count; point++)
-        points[point] = step->findings->raw_cells[point][cell];
-    if (!trims_fit(points, step->findings->raw_point_count, &fit)) {
+    for (unsigned point = 0; point < step->given->raw_cells.point_count; point++)
+        points[point] = step->given->raw_cells.points[point][cell];
+    if (!trims_fit(points, step->given->raw_cells.point_count, &fit)) {
         step_record_failure(step, NULL, STUCK, "trim_gain.%02u", cell + 1);
         step_record_failure(step, NULL, STUCK, "trim_offset.%02u", cell + 1);
         step_record_failure(step, NULL, STUCK, "trim_residual.%02u", cell + 1);
@@ -60,7 +62,7 @@ static void trim_cell(Step *step, unsigned cell)
     }
 
     Reading gain = trims_gain(&fit);
-    if (trims_quantise(&fit, CALIBRATION_CELL_OFFSET_UV * 1e-6, &step->findings->calibration.cells[cell]))
+    if (trims_quantise(&fit, CALIBRATION_CELL_OFFSET_UV * 1e-6, &step->yields->cell_trims[cell]))
         step_record(step, gain, "trim_gain.%02u", cell + 1);
     else
         step_record_failure(step, &gain, "the trim is more than the record can hold", "trim_gain.%02u", cell + 1);
@@ -74,7 +76,6 @@ static bool run(Step *step, GError **error)
 
     (void)error;
     for (unsigned cell = 0; cell < step->board->cell_count; cell++) {
-        step->findings->calibration.cells[cell] = (CalibrationTrim){0, 0};
         if (trim->trimmed[cell])
             trim_cell(step, cell);
     }
@@ -84,9 +85,9 @@ static bool run(Step *step, GError **error)
 const StepType STEP_TRIM = {
     .name = "trim",
     .title = "Trim the cells",
-    .needs = "raw_accuracy",
-    .settings_size = sizeof(Settings),
-    .read_settings = read_settings,
+    .needs = YIELD_RAW_CELLS,
+    .yields = YIELD_CELL_TRIMS,
+    .settings = {.size = sizeof(Settings), .read = read_settings},
     .declare = declare,
     .run = run,
 };

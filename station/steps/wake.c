@@ -4,27 +4,18 @@
 #include "fixtures/cells/stack.h"
 #include "fixtures/terminals/pack.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
-/* The MCU's supply must have fallen before a bq76925 can wake, and before a new start proves anything. */
-#define ASLEEP_S 0.2
 /* Of the bottom of the cells' range; it leaves room for a ladder's unequal rungs. */
 #define EMPTY_SHARE 0.97
 
-static bool is_possible(const Equipment *equipment, const void *settings, GError **error)
+static bool declare(Outline *outline, GError **error)
 {
-    (void)settings;
-    return (!equipment->board->charger_wakes || pack_can_charge(equipment, error)) &&
-           pack_can_see_dead(equipment, error);
-}
-
-static void declare(const Equipment *equipment, const void *settings, GArray *measurements)
-{
-    (void)settings;
-    step_declare(measurements, UNIT_VOLT, pack_uncertainty_v(equipment, 0), "wake.pack_in_ship");
-    step_declare(measurements, UNIT_COUNT, 0, "wake.button");
-    if (equipment->board->charger_wakes)
-        step_declare(measurements, UNIT_COUNT, 0, "wake.charger");
+    step_declare(outline, UNIT_VOLT, pack_uncertainty_v(outline->equipment, 0), "wake.pack_in_ship");
+    step_declare(outline, UNIT_COUNT, 0, "wake.button");
+    if (outline->board->charger_wakes)
+        step_declare(outline, UNIT_COUNT, 0, "wake.charger");
+    return (!outline->board->charger_wakes || pack_can_charge(outline->equipment, error)) &&
+           pack_can_see_dead(outline->equipment, error);
 }
 
 /* A board that had never gone to sleep would answer too, so its firmware must have started since the stimulus. */
@@ -33,7 +24,7 @@ static bool record_waking(Step *step, bool (*stimulus)(Fixture *, GError **), co
     FirmwareStatus status;
     bool answers;
 
-    if (!clock_sleep(step->clock, ASLEEP_S, error))
+    if (!clock_sleep(step->clock, BRING_UP_ASLEEP_S, error))
         return false;
 
     double stimulus_s = clock_now(step->clock);
@@ -72,24 +63,9 @@ static bool run(Step *step, GError **error)
            (board_enter_ship(step->fixture, error) && record_waking(step, pack_attach_charger, "wake.charger", error));
 }
 
-static void add_floor(Floor *floor, const void *settings)
-{
-    const Equipment *equipment = floor->equipment;
-
-    (void)settings;
-    floor_add_gates(floor);
-    floor_add(floor, WAIT_POWER_OFF, (equipment->board->charger_wakes ? 2 : 1) * ASLEEP_S);
-    floor_add_relays(floor, 4);
-    floor_add_metering(floor, 1);
-    if (equipment->board->charger_wakes)
-        floor_add(floor, WAIT_SOURCE, equipment->charger.rise_s);
-}
-
 const StepType STEP_WAKE = {
     .name = "wake",
     .title = "Waking from ship mode",
-    .is_possible = is_possible,
     .declare = declare,
     .run = run,
-    .floor = add_floor,
 };

@@ -87,6 +87,19 @@ class SharedWaits(StationTest):
             outcome = self.run_virtual("--only", "trim", "--seed", seed, "--defect", "RC09.open", board="tida-00449")
             self.assert_status(outcome, 1)
 
+    def test_time_that_steps_share_is_divided_among_them(self):
+        def seconds(*options):
+            return {name: float(time) for name, time in
+                    re.findall(r"(?m)^ +ok +(\S+) +([\d.]+) s", self.run_virtual(*options).text)}
+
+        whole = seconds()
+        # The board file's UV delay is 4 s, and OV passes within it.
+        self.assertEqual(whole["ov"], whole["uv"])
+        self.assertGreater(whole["ov"] + whole["uv"], 4)
+        # The rounds around the limits are taken between earlier steps, and are not laid at their door.
+        self.assertGreater(whole["temperature_limits"], 0.2)
+        self.assertAlmostEqual(whole["balancing"], seconds("--skip", "temperatures")["balancing"], delta=0.15)
+
     def test_timeline_accounts_for_the_whole_run(self):
         outcome = self.run_virtual("--timeline")
         rows = {found[1]: [float(number.replace("-", "0")) for number in found[2].split()]

@@ -25,7 +25,7 @@ const char *step_title(const Plan *plan, const char *name)
 {
     const PlannedStep *step = plan_find(plan, name);
 
-    return step != NULL && !step->type->has_instances ? _(step->type->title) : name;
+    return step != NULL && !step_is(step->type, STEP_OF_USER) ? _(step->type->title) : name;
 }
 
 const char *unit_for_display(Unit unit)

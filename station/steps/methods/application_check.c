@@ -18,10 +18,10 @@
 #define SURVEY_S 1.5
 #define LONGEST_HOSTED_S 30.0
 
-void application_check_declare(GArray *measurements)
+void application_check_declare(Outline *outline)
 {
-    step_declare_proof(measurements, "application.starts");
-    step_declare_proof(measurements, "application.protects");
+    step_declare_proof(outline, "application.starts");
+    step_declare_proof(outline, "application.protects");
 }
 
 /* `seen_s` is INFINITY if the terminals were not so by the deadline. */

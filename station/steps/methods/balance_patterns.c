@@ -1,5 +1,7 @@
 #include "station/steps/methods/balance_patterns.h"
 
+#include "fixtures/cells/bleed.h"
+
 static unsigned add_every_nth(unsigned cell_count, unsigned n, uint32_t *patterns)
 {
     for (unsigned first = 0; first < n; first++) {
@@ -69,4 +71,12 @@ char *balance_miswiring(unsigned cell_count, const uint32_t *answers)
         return g_strdup_printf("%s %u %u", how, cell + 1, other + 1);
     }
     return NULL;
+}
+
+unsigned balance_patterns_on(const Equipment *equipment, bool every_pair, uint32_t patterns[BOARD_MAX_CELLS])
+{
+    BalanceParting parting = every_pair ? BALANCE_EVERY_PAIR : BALANCE_BY_CODE;
+
+    return balance_patterns(equipment->board->cell_count, bleed_one_at_a_time(equipment) ? BALANCE_SINGLY : parting,
+                            patterns);
 }

@@ -7,6 +7,31 @@
 #include "fixtures/terminals/pack.h"
 #include "station/steps/methods/trims.h"
 
+struct BringUp {
+    double current_limit_a;
+    bool cells_metered; /* since they were first switched on */
+    bool met_board;     /* the firmware has answered, and its record has been read */
+    Calibration held;
+};
+
+BringUp *bring_up_new(void)
+{
+    BringUp *bring_up = g_new0(BringUp, 1);
+
+    bring_up->current_limit_a = BRING_UP_CURRENT_LIMIT_A;
+    return bring_up;
+}
+
+void bring_up_limit_current(Step *step, double limit_a)
+{
+    step->bring_up->current_limit_a = limit_a;
+}
+
+const Calibration *bring_up_held_record(const Step *step)
+{
+    return &step->bring_up->held;
+}
+
 const char *bring_up_lacks_bq769x0(const BoardFile *board)
 {
     return board->afe.family == AFE_BQ769X0 ? NULL : "a bq769x0";
@@ -17,9 +42,8 @@ const char *bring_up_lacks_bq76925(const BoardFile *board)
     return board->afe.family == AFE_BQ76925 ? NULL : "a bq76925";
 }
 
-bool bring_up_has_serial(const Equipment *equipment, const void *settings, GError **error)
+bool bring_up_has_serial(const Equipment *equipment, GError **error)
 {
-    (void)settings;
     return equipment_has(equipment, ROLE_SERIAL) || bms_fail(error, BMS_ERROR_USAGE, "it has no [serial]");
 }
 
@@ -31,19 +55,19 @@ bool bring_up_is_possible(const Equipment *equipment, GError **error)
 /* The first time, the cells are metered while the board boots. */
 static bool wake(Step *step, GError **error)
 {
-    if (step->findings->cells_metered)
+    if (step->bring_up->cells_metered)
         return board_wake(step->fixture, error);
     if (!board_press_wake(step->fixture, error))
         return false;
 
     double woken_s = clock_now(step->clock);
-    step->findings->cells_metered = stack_check_wiring(step->fixture, error);
-    return step->findings->cells_metered && board_expect_life(step->fixture, woken_s, error);
+    step->bring_up->cells_metered = stack_check_wiring(step->fixture, error);
+    return step->bring_up->cells_metered && board_expect_life(step->fixture, woken_s, error);
 }
 
 bool bring_up_cells(Step *step, GError **error)
 {
-    double limit_a = step->findings->current_limit_a > 0 ? step->findings->current_limit_a : BRING_UP_CURRENT_LIMIT_A;
+    double limit_a = step->bring_up->current_limit_a;
 
     return stack_is_on(step->fixture) || stack_power_on(step->fixture, stack_resting_v(step->board), limit_a, error);
 }
@@ -81,8 +105,8 @@ static bool meet_board(Step *step, const FirmwareIdentity *identity, GError **er
     if (!firmware_read_calibration(board_firmware(step->fixture), &stored, &present, error))
         return false;
     if (present)
-        step->findings->calibration = stored;
-    step->findings->met_board = true;
+        step->bring_up->held = stored;
+    step->bring_up->met_board = true;
     description = trims_describe(present ? &stored : NULL);
     step_record_fact(step, "calibration.before", description);
     step_record_fact(step, "calibration.after", description);
@@ -94,7 +118,7 @@ bool bring_up_firmware(Step *step, FirmwareIdentity *identity, GError **error)
     return bring_up_power(step, error) &&
            firmware_identify(board_firmware(step->fixture), board_woken_s(step->fixture) + step->board->firmware.boot_s,
                              identity, error) &&
-           (step->findings->met_board || meet_board(step, identity, error));
+           (step->bring_up->met_board || meet_board(step, identity, error));
 }
 
 bool bring_up_board(Step *step, GError **error)

@@ -3,14 +3,25 @@
 
 #include "fixtures/links/afe.h"
 #include "fixtures/links/board_access.h"
-#include "station/steps/step.h"
+#include "station/steps/step_type.h"
 
 #define BRING_UP_CURRENT_LIMIT_A 0.03
+/* The MCU's supply must have fallen before a bq76925 can wake, and before a new start proves anything. */
+#define BRING_UP_ASLEEP_S 0.2
 
-/* For a StepType's board_lacks and is_possible. */
+/* What a run has learnt of its board so far. */
+BringUp *bring_up_new(void);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(BringUp, g_free)
+
+/* Of the cell source, from the next time that it is switched on. */
+void bring_up_limit_current(Step *step, double limit_a);
+/* The calibration that the board held when its firmware first answered; zeroed if it held none. */
+const Calibration *bring_up_held_record(const Step *step);
+
+/* For a StepType's board_lacks, and its declare. */
 const char *bring_up_lacks_bq769x0(const BoardFile *board);
 const char *bring_up_lacks_bq76925(const BoardFile *board);
-bool bring_up_has_serial(const Equipment *equipment, const void *settings, GError **error);
+bool bring_up_has_serial(const Equipment *equipment, GError **error);
 
 /* Fails with BMS_ERROR_USAGE, and the reason, if the bench cannot even power the board. */
 bool bring_up_is_possible(const Equipment *equipment, GError **error);

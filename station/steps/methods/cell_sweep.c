@@ -3,7 +3,6 @@
 #include "common/uncertainty.h"
 #include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 #define MAX_READINGS 16
 
@@ -22,13 +21,11 @@ void cell_sweep_read(Ini *ini, const char *section, const BoardFile *board, unsi
     }
 }
 
-bool cell_sweep_is_possible(const Equipment *equipment, const void *sweep, GError **error)
+bool cell_sweep_is_possible(const Equipment *equipment, const CellSweep *sweep, GError **error)
 {
-    const CellSweep *settings = sweep;
-
-    for (unsigned point = 0; point < settings->point_count; point++) {
-        if (!stack_can_reach(equipment, settings->points_mv[point] * 1e-3, error)) {
-            g_prefix_error(error, "at %u mV a cell, ", settings->points_mv[point]);
+    for (unsigned point = 0; point < sweep->point_count; point++) {
+        if (!stack_can_reach(equipment, sweep->points_mv[point] * 1e-3, error)) {
+            g_prefix_error(error, "at %u mV a cell, ", sweep->points_mv[point]);
             return false;
         }
     }
@@ -53,12 +50,12 @@ double cell_sweep_uncertainty_v(const Equipment *equipment, const CellSweep *swe
                        stack_conversion_sag_uncertainty_v(equipment, cell)));
 }
 
-void cell_sweep_declare(const Equipment *equipment, const CellSweep *sweep, const char *prefix, GArray *measurements)
+void cell_sweep_declare(Outline *outline, const CellSweep *sweep, const char *prefix)
 {
     for (unsigned point = 0; point < sweep->point_count; point++) {
-        for (unsigned cell = 0; cell < equipment->board->cell_count; cell++)
-            step_declare(measurements, UNIT_MILLIVOLT, cell_sweep_uncertainty_v(equipment, sweep, cell), "%s.%02u.%u",
-                         prefix, cell + 1, sweep->points_mv[point]);
+        for (unsigned cell = 0; cell < outline->board->cell_count; cell++)
+            step_declare(outline, UNIT_MILLIVOLT, cell_sweep_uncertainty_v(outline->equipment, sweep, cell),
+                         "%s.%02u.%u", prefix, cell + 1, sweep->points_mv[point]);
     }
 }
 
@@ -122,15 +119,4 @@ bool cell_sweep_run(Step *step, const CellSweep *sweep, FirmwareReading kind, co
         }
     }
     return true;
-}
-
-void cell_sweep_add_floor(Floor *floor, const void *sweep)
-{
-    const CellSweep *settings = sweep;
-    const BoardFile *board = floor->equipment->board;
-
-    for (unsigned point = 0; point < settings->point_count; point++) {
-        floor_add_cells(floor, board->cell_count);
-        floor_add(floor, WAIT_CONVERSION, (settings->readings - 1) * afe_of(board)->conversion_s);
-    }
 }

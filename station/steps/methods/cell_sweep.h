@@ -2,7 +2,7 @@
 #pragma once
 
 #include "drivers/board/firmware_link.h"
-#include "station/steps/step.h"
+#include "station/steps/step_type.h"
 
 typedef struct {
     unsigned point_count;
@@ -12,16 +12,13 @@ typedef struct {
 
 /* Reads the keys `points_mv` and `readings`. */
 void cell_sweep_read(Ini *ini, const char *section, const BoardFile *board, unsigned least_points, CellSweep *sweep);
-/* A StepType's is_possible, for settings that are a CellSweep. */
-bool cell_sweep_is_possible(const Equipment *equipment, const void *sweep, GError **error);
+bool cell_sweep_is_possible(const Equipment *equipment, const CellSweep *sweep, GError **error);
 
 /* The U to expect of a cell's error. */
 double cell_sweep_uncertainty_v(const Equipment *equipment, const CellSweep *sweep, unsigned cell);
 /* Declares PREFIX.NN.MV for every cell and point. */
-void cell_sweep_declare(const Equipment *equipment, const CellSweep *sweep, const char *prefix, GArray *measurements);
+void cell_sweep_declare(Outline *outline, const CellSweep *sweep, const char *prefix);
 
 /* Records the board's reading less the meter's under those names, and leaves both in `found`, by point and cell. */
 bool cell_sweep_run(Step *step, const CellSweep *sweep, FirmwareReading kind, const char *prefix,
                     Comparison found[][BOARD_MAX_CELLS], GError **error);
-/* A StepType's floor, for settings that are a CellSweep. */
-void cell_sweep_add_floor(Floor *floor, const void *sweep);

@@ -3,7 +3,6 @@
 #include "common/uncertainty.h"
 #include "fixtures/terminals/current_loop.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 #define LONGEST_POINT_S 5.0
 
@@ -13,11 +12,6 @@ double current_point_read(Ini *ini, const char *section, const BoardFile *board)
     double below_trip_a = 0.4 * afe_of(board)->sense_max_v / board->shunt.ohm;
 
     return ini_number(ini, section, "current_a", 1, fmin(0.95 * board->shunt.rated_a, below_trip_a), INI_REQUIRED);
-}
-
-bool current_point_is_possible(const Equipment *equipment, const void *current_a, GError **error)
-{
-    return loop_can_drive(equipment, *(const double *)current_a, error);
 }
 
 static double board_uncertainty_a(const BoardFile *board)
@@ -73,18 +67,4 @@ bool current_point_compare(Step *step, double discharge_a, FirmwareReading kind,
     found->meter = reading_between(before_a, after_a);
     found->meter.value = -found->meter.value;
     return true;
-}
-
-void current_point_add_floor(Floor *floor, unsigned points)
-{
-    const Equipment *equipment = floor->equipment;
-
-    floor_add_loop(floor);
-    /* A whole conversion, and on average half of one that is under way. The meter reads before and after. */
-    for (unsigned point = 0; point < points; point++) {
-        floor_add_longer(floor, WAIT_CONVERSION,
-                         (point + 1 < points ? 0.5 : 1.5) * afe_of(equipment->board)->conversion_s, WAIT_METER,
-                         loop_reading_s(equipment));
-        floor_add(floor, WAIT_METER, loop_reading_s(equipment));
-    }
 }

@@ -2,12 +2,10 @@
 #pragma once
 
 #include "fixtures/links/board_access.h"
-#include "station/steps/step.h"
+#include "station/steps/step_type.h"
 
 /* Reads the key `current_a`: a discharge current that the board's shunt can carry for long. */
 double current_point_read(Ini *ini, const char *section, const BoardFile *board);
-/* A StepType's is_possible, for settings that are that one double. */
-bool current_point_is_possible(const Equipment *equipment, const void *current_a, GError **error);
 
 /* The U to expect of the board's reading less the meter's. */
 double current_point_uncertainty_a(const Equipment *equipment, double discharge_a);
@@ -18,6 +16,3 @@ bool current_point_prepare(Step *step, double discharge_a, GError **error);
 bool current_point_compare(Step *step, double discharge_a, FirmwareReading kind, Comparison *found, GError **error);
 /* Meters a current that is being held. One that is not near its setting is the board's fault if it has tripped. */
 bool current_point_meter(Step *step, double discharge_a, Reading *meter_a, GError **error);
-
-/* All but the last of the points are at no current. */
-void current_point_add_floor(Floor *floor, unsigned points);

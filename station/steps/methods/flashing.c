@@ -147,9 +147,8 @@ FlashingJob flashing_job(const BoardFile *board, const char *driver, FlashingIma
                          .simulated = strcmp(driver, PROGRAMMER_SIMULATOR) == 0};
 }
 
-bool flashing_is_possible(const Equipment *equipment, const void *settings, GError **error)
+bool flashing_is_possible(const Equipment *equipment, GError **error)
 {
-    (void)settings;
     return equipment->bench->programmer.driver != NULL ||
            bms_fail(error, BMS_ERROR_USAGE, "the bench file has no [programmer]");
 }

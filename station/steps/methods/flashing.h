@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fixtures/links/programming.h"
-#include "station/steps/step.h"
+#include "station/steps/step_type.h"
 
 typedef enum {
     FLASHING_TESTMODE,
@@ -44,6 +44,6 @@ bool flashing_load(Port *port, const FlashingJob *job, FlashingResult *result, G
 /* A job for this board, with no record to check. */
 FlashingJob flashing_job(const BoardFile *board, const char *driver, FlashingImage image);
 /* Fails with BMS_ERROR_USAGE unless the bench has a programmer. */
-bool flashing_is_possible(const Equipment *equipment, const void *settings, GError **error);
+bool flashing_is_possible(const Equipment *equipment, GError **error);
 /* flashing_load() on the bench: powers and wakes the board first, and leaves it so. */
 bool flashing_load_on_bench(Step *step, const FlashingJob *job, FlashingResult *result, GError **error);

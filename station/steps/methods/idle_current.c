@@ -1,7 +1,6 @@
 #include "station/steps/methods/idle_current.h"
 
 #include "fixtures/terminals/ammeter.h"
-#include "station/steps/methods/floor.h"
 
 void idle_current_read(Ini *ini, const char *section, const BoardFile *board, void *settings)
 {
@@ -12,17 +11,10 @@ void idle_current_read(Ini *ini, const char *section, const BoardFile *board, vo
     idle->window_s = ini_number(ini, section, "window_ms", 200, 8000, INI_REQUIRED) * 1e-3;
 }
 
-bool idle_current_is_possible(const Equipment *equipment, const void *settings, GError **error)
+void idle_current_declare(Outline *outline, const IdleCurrent *settings, double typical_a, const char *name)
 {
-    (void)settings;
-    return ammeter_can_measure(equipment, error);
-}
-
-void idle_current_declare(const Equipment *equipment, const IdleCurrent *settings, double typical_a, const char *name,
-                          GArray *measurements)
-{
-    step_declare(measurements, UNIT_MICROAMPERE, ammeter_uncertainty_a(equipment, typical_a, settings->window_s), "%s",
-                 name);
+    step_declare(outline, UNIT_MICROAMPERE, ammeter_uncertainty_a(outline->equipment, typical_a, settings->window_s),
+                 "%s", name);
 }
 
 bool idle_current_record(Step *step, const IdleCurrent *settings, const char *name, GError **error)
@@ -37,12 +29,4 @@ bool idle_current_record(Step *step, const IdleCurrent *settings, const char *na
     else
         step_record(step, current.mean_a, "%s", name);
     return true;
-}
-
-void idle_current_add_floor(Floor *floor, const void *settings)
-{
-    const IdleCurrent *idle = settings;
-
-    floor_add_relays(floor, 3);
-    floor_add(floor, WAIT_AVERAGING, idle->settle_s + ammeter_least_time_s(floor->equipment, idle->window_s));
 }

@@ -3,29 +3,25 @@
 #include "fixtures/cells/bleed.h"
 #include "fixtures/cells/stack.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 /* A rung that bleeds lifts the others by a few per cent, which a conversion may or may not see. */
 #define UNCERTAINTY 0.03
 
-static bool is_needed(const Equipment *equipment)
+bool sense_lines_are_tested(const Equipment *equipment)
 {
     return equipment->bench->cells.ladder && equipment->board->afe.family == AFE_BQ769X0;
 }
 
-void sense_lines_declare(const Equipment *equipment, GArray *measurements)
+void sense_lines_declare(Outline *outline)
 {
-    for (unsigned tap = 1; is_needed(equipment) && tap < equipment->board->afe.cell_count; tap++) {
-        step_declare(measurements, UNIT_PERCENT, UNCERTAINTY, "sense_line.%02u", tap);
-        step_give_limit(measurements,
-                        (BuiltInLimit){"sense_line.*", -INFINITY, 35, "an open line adds most of a cell"});
+    for (unsigned tap = 1; tap < outline->board->afe.cell_count; tap++) {
+        if (!sense_lines_are_tested(outline->equipment)) {
+            step_declare_elsewhere(outline, "sense_line.%02u", tap);
+            continue;
+        }
+        step_declare(outline, UNIT_PERCENT, UNCERTAINTY, "sense_line.%02u", tap);
+        step_give_limit(outline, (BuiltInLimit){"sense_line.*", -INFINITY, 35, "an open line adds most of a cell"});
     }
-}
-
-void sense_lines_name(const BoardFile *board, G_GNUC_UNUSED const void *settings, GPtrArray *names)
-{
-    for (unsigned tap = 1; tap < board->afe.cell_count; tap++)
-        g_ptr_array_add(names, g_strdup_printf("sense_line.%02u", tap));
 }
 
 /* Afresh: an earlier step's balancing may still show in the AFE's last conversions. */
@@ -42,7 +38,7 @@ bool sense_lines_test(Step *step, GError **error)
     double idle_v[BOARD_MAX_CELLS];
     double held_v[BOARD_MAX_CELLS];
 
-    if (!is_needed(step->equipment))
+    if (!sense_lines_are_tested(step->equipment))
         return true;
     if (!stack_set(step->fixture, cell_v, SPREAD_PLAIN, error) || !bleed_allow_current(step->fixture, error) ||
         !clock_sleep_until(step->clock, stack_settled_s(step->fixture), error) || !read_cells(step, idle_v, error))
@@ -56,13 +52,4 @@ bool sense_lines_test(Step *step, GError **error)
                         MAX(cell, other));
     }
     return bleed_command(step->fixture, 0, error);
-}
-
-void sense_lines_add_floor(Floor *floor)
-{
-    const BoardFile *board = floor->equipment->board;
-    unsigned rounds = is_needed(floor->equipment) ? board->afe.cell_count / 2 : 0;
-
-    floor_add(floor, WAIT_CONVERSION, rounds * afe_of(board)->conversion_s);
-    floor_add(floor, WAIT_CELLS, rounds * afe_of(board)->cell_wait_s(board->afe.inputs));
 }

@@ -3,11 +3,10 @@
  * neighbour on that side then reads both cells. A simulator moves each cell by itself, and needs none of this. */
 #pragma once
 
-#include "station/steps/step.h"
+#include "station/steps/step_type.h"
+
+bool sense_lines_are_tested(const Equipment *equipment);
 
 /* These do nothing on other benches and boards. The board must be up. */
-void sense_lines_declare(const Equipment *equipment, GArray *measurements);
+void sense_lines_declare(Outline *outline);
 bool sense_lines_test(Step *step, GError **error);
-void sense_lines_add_floor(Floor *floor);
-
-void sense_lines_name(const BoardFile *board, const void *settings, GPtrArray *names);

@@ -4,15 +4,12 @@
 #include "fixtures/terminals/fet_path.h"
 #include "station/steps/catalogue.h"
 #include "station/steps/methods/bring_up.h"
-#include "station/steps/methods/floor.h"
 
 #define SAME_WITHIN_C 1.0
-/* SLUSBK2I: every eighth frame. */
-#define CONVERSION_PERIOD_S (8 * BQ769X0_FRAME_S)
 
-static bool tests_limits(const StepType *const *upcoming)
+bool thermistor_rounds_test_limits(const Sharers *sharers)
 {
-    return step_is_among(&STEP_TEMPERATURE_LIMITS, upcoming);
+    return sharers->types[sharers->count - 1] == &STEP_TEMPERATURE_LIMITS;
 }
 
 bool thermistor_rounds_unmoved(const ThermistorRound *before, const ThermistorRound *now, unsigned input)
@@ -31,9 +28,8 @@ static bool present(Step *step, const int *resistors, GError **error)
     return true;
 }
 
-static bool read_inputs(Step *step, unsigned round, GError **error)
+static bool read_inputs(Step *step, ThermistorRound *rounds, unsigned round, GError **error)
 {
-    ThermistorRound *rounds = step->findings->thermistor_rounds;
     FirmwareTemperature *read = rounds[round].read;
     bool late = false;
 
@@ -60,67 +56,69 @@ static bool supervise(Step *step, ThermistorRound *round, GError **error)
            board_command_fets(step->fixture, false, false, error);
 }
 
-static bool take_next(Step *step, const ThermistorSchedule *schedule, GError **error)
+static bool take_next(Step *step, ThermistorRounds *taken, GError **error)
 {
-    unsigned index = step->findings->thermistor_round_count;
-    ThermistorRound *round = &step->findings->thermistor_rounds[index];
+    const ThermistorSchedule *schedule = &taken->schedule;
+    unsigned index = taken->count;
+    ThermistorRound *round = &taken->rounds[index];
     bool is_last = index + 1 == schedule->round_count;
 
     memcpy(round->resistors, schedule->resistors[index], sizeof round->resistors);
-    if (!present(step, round->resistors, error) || !read_inputs(step, index, error))
+    if (!present(step, round->resistors, error) || !read_inputs(step, taken->rounds, index, error))
         return false;
 
-    bool tries_protection =
-        (!is_last && tests_limits(step->upcoming)) || (schedule->has_trip && index == schedule->trip_round);
+    bool tries_protection = (!is_last && taken->tests_limits) || (schedule->has_trip && index == schedule->trip_round);
     if (tries_protection && !supervise(step, round, error))
         return false;
     /* It is compared with the board's own thermistors, and other steps warm the board. */
     if (is_last && step->board->sensing.lmt01 &&
-        !firmware_read_lmt01(board_firmware(step->fixture), &step->findings->lmt01, error))
+        !firmware_read_lmt01(board_firmware(step->fixture), &taken->lmt01, error))
         return false;
-    step->findings->thermistor_round_count++;
+    taken->count++;
     return true;
 }
 
-bool thermistor_rounds_work_ahead(Step *step, GError **error)
+static bool make_schedule(const Step *step, const Sharers *sharers, ThermistorRounds *taken, GError **error)
 {
-    const unsigned *taken = &step->findings->thermistor_round_count;
-    ThermistorSchedule schedule;
+    taken->tests_limits = thermistor_rounds_test_limits(sharers);
+    return thermistor_schedule_make(step->equipment, taken->tests_limits, &taken->schedule, error);
+}
+
+static bool is_complete(const ThermistorRounds *taken)
+{
+    return taken->count >= taken->schedule.round_count;
+}
+
+static bool advance(Step *step, const Sharers *sharers, const StepType *next, void *results, GError **error)
+{
+    ThermistorRounds *taken = results;
 
     /* Beside a bq76925 there is nothing to wait for. */
     if (step->board->afe.family != AFE_BQ769X0 || !board_is_awake(step->fixture))
         return true;
-    if (!thermistor_schedule_make(step->equipment, tests_limits(step->upcoming), &schedule, error))
+    if (!make_schedule(step, sharers, taken, error))
         return false;
-    if (*taken < schedule.round_count && thermistors_are_showing(step->fixture, schedule.resistors[*taken]) &&
-        !take_next(step, &schedule, error))
+    if (!is_complete(taken) && thermistors_are_showing(step->fixture, taken->schedule.resistors[taken->count]) &&
+        !take_next(step, taken, error))
         return false;
-    return *taken >= schedule.round_count || !step->upcoming[0]->keeps_resistors ||
-           present(step, schedule.resistors[*taken], error);
+    return is_complete(taken) || !step_is(next, STEP_SPARES_THERMISTORS) ||
+           present(step, taken->schedule.resistors[taken->count], error);
 }
 
-bool thermistor_rounds_finish(Step *step, ThermistorSchedule *schedule, GError **error)
+static bool finish(Step *step, const Sharers *sharers, void *results, GError **error)
 {
-    if (!thermistor_schedule_make(step->equipment, tests_limits(step->upcoming), schedule, error))
+    ThermistorRounds *taken = results;
+
+    if (!make_schedule(step, sharers, taken, error))
         return false;
-    if (step->findings->thermistor_round_count < schedule->round_count &&
+    if (!is_complete(taken) &&
         (!(board_is_awake(step->fixture) || thermistors_release(step->fixture, error)) || !bring_up_board(step, error)))
         return false;
-    while (step->findings->thermistor_round_count < schedule->round_count) {
-        if (!take_next(step, schedule, error))
+    while (!is_complete(taken)) {
+        if (!take_next(step, taken, error))
             return false;
     }
     return true;
 }
 
-void thermistor_rounds_add_floor(Floor *floor)
-{
-    ThermistorSchedule schedule;
-
-    if (!thermistor_schedule_make(floor->equipment, tests_limits(floor->upcoming), &schedule, NULL))
-        return;
-    if (floor->equipment->board->afe.family == AFE_BQ769X0)
-        floor->beside_s += schedule.round_count * CONVERSION_PERIOD_S;
-    else
-        floor_add_relays(floor, 2 * (schedule.round_count - 1));
-}
+const SharedWork THERMISTOR_ROUNDS = {.results_size = sizeof(ThermistorRounds), .advance = advance, .finish = finish};

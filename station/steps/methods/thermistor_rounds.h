@@ -1,17 +1,30 @@
-/* Taking the board through the thermistor schedule, into the findings. A bq769x0 needs 2.5 s to show each round, so
- * the rounds are begun early, and pass during steps that have no use for the thermistors. */
+/* Taking the board through the thermistor schedule. A bq769x0 needs 2.5 s to show each round, so the rounds are begun
+ * early, and pass during steps that have no use for the thermistors. */
 #pragma once
 
 #include "station/steps/methods/thermistor_schedule.h"
 
-/* A StepType's work_ahead. */
-bool thermistor_rounds_work_ahead(Step *step, GError **error);
+/* What the board made of one set of resistors on its thermistor inputs. */
+typedef struct {
+    int resistors[BOARD_MAX_THERMISTORS];
+    FirmwareTemperature read[BOARD_MAX_THERMISTORS];
+    FirmwareSupervision seen; /* with both FETs on before, where the temperature limits are tested */
+    bool terminals_agree;     /* with that */
+} ThermistorRound;
 
-/* Takes whatever is left of the rounds that the upcoming steps need, and gives their schedule. */
-bool thermistor_rounds_finish(Step *step, ThermistorSchedule *schedule, GError **error);
+typedef struct {
+    ThermistorSchedule schedule;
+    bool tests_limits;
+    ThermistorRound rounds[THERMISTOR_MAX_ROUNDS];
+    unsigned count;
+    FirmwareTemperature lmt01; /* as it read in the last round */
+} ThermistorRounds;
+
+/* Its results are ThermistorRounds. */
+extern const SharedWork THERMISTOR_ROUNDS;
 
 /* Whether the input reads alike in two rounds, although its resistor is another. */
 bool thermistor_rounds_unmoved(const ThermistorRound *before, const ThermistorRound *now, unsigned input);
 
-/* Adds the conversions of the rounds that the upcoming steps need. */
-void thermistor_rounds_add_floor(Floor *floor);
+/* Whether these steps need the rounds around the temperature limits too. */
+bool thermistor_rounds_test_limits(const Sharers *sharers);

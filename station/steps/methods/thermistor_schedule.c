@@ -139,7 +139,7 @@ bool thermistor_schedule_make(const Equipment *equipment, bool with_limits, Ther
                               GError **error)
 {
     *schedule = (ThermistorSchedule){.round_count = THERMISTOR_ROUND_PRESENTED + 1};
-    for (unsigned round = 0; round < STEP_MAX_THERMISTOR_ROUNDS; round++) {
+    for (unsigned round = 0; round < THERMISTOR_MAX_ROUNDS; round++) {
         for (unsigned input = 0; input < BOARD_MAX_THERMISTORS; input++)
             schedule->resistors[round][input] = THERMISTOR_OWN;
     }

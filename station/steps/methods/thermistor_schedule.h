@@ -1,10 +1,12 @@
 /* Which of the fixture's resistors stand in for the thermistors, round by round. */
 #pragma once
 
-#include "station/steps/step.h"
+#include "station/steps/step_type.h"
 
 /* The first round has a resistor on every input. The last has the board's own thermistors, and so leaves them on. */
 #define THERMISTOR_ROUND_PRESENTED 0
+/* A resistor for each input; one on each side of four limits; and the thermistors themselves. */
+#define THERMISTOR_MAX_ROUNDS 10
 
 #define TEMPERATURE_LIMITS 4
 #define TEMPERATURE_POINTS (2 * TEMPERATURE_LIMITS)
@@ -33,7 +35,7 @@ typedef struct {
 
 typedef struct {
     unsigned round_count;
-    int resistors[STEP_MAX_THERMISTOR_ROUNDS][BOARD_MAX_THERMISTORS];
+    int resistors[THERMISTOR_MAX_ROUNDS][BOARD_MAX_THERMISTORS];
     TemperaturePoint points[TEMPERATURE_POINTS]; /* only `with_limits` */
     /* For a board and bench that cannot test every limit: a round that lies beyond one at least. */
     bool has_trip;

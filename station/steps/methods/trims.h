@@ -2,7 +2,7 @@
 #pragma once
 
 #include "station/steps/methods/line_fit.h"
-#include "station/steps/step.h"
+#include "station/steps/step_type.h"
 
 /* The line that turns the board's readings into the meter's. False if the board's did not move. */
 bool trims_fit(const Comparison *comparisons, unsigned count, LineFit *fit);

@@ -2,12 +2,16 @@
 #pragma once
 
 #include "fixtures/terminals/trip_shot.h"
-#include "station/steps/step.h"
+#include "station/steps/step_type.h"
 
 /* Of the current probe and the scope together. */
 #define TRIP_TIMING_SCOPE_TOLERANCE 0.03
 /* A test current lies this far above the threshold. */
 #define TRIP_TIMING_OVERDRIVE 1.2
+/* A pulse in the search for a threshold lasts twice the delay that the AFE is then set to. */
+#define TRIP_TIMING_OCD_DWELL_S 0.02
+#define TRIP_TIMING_SCD_DWELL_S 0.002
+#define TRIP_TIMING_SCD_SHOTS 3
 
 typedef struct {
     double nominal_delay_s;

@@ -309,7 +309,8 @@ static bool move_on(Timings *timings, GError **error)
     return true;
 }
 
-static bool time_together(Step *step, const VoltageTrial *const *trials, unsigned count, GError **error)
+static bool time_together(Step *step, const VoltageTrial *const *trials, unsigned count, VoltageTripResult *results,
+                          GError **error)
 {
     Timings timings = {.step = step};
 
@@ -317,7 +318,7 @@ static bool time_together(Step *step, const VoltageTrial *const *trials, unsigne
     for (unsigned i = 0; i < count; i++)
         timings.each[i] = (Timing){.trial = trials[i],
                                    .cell = voltage_trial_timed_cell(step->equipment, trials[i]),
-                                   .result = &step->findings->voltage_trips[trials[i]->kind]};
+                                   .result = &results[trials[i]->kind]};
     if (!arm(&timings, error))
         return false;
     stagger(&timings);
@@ -336,17 +337,17 @@ static bool time_together(Step *step, const VoltageTrial *const *trials, unsigne
 
 bool voltage_trials_time_trips(Step *step, const VoltageTrials *trials, GError **error)
 {
-    if (trials->count > 1 && !time_together(step, trials->trials, trials->count, error))
+    if (trials->count > 1 && !time_together(step, trials->trials, trials->count, trials->results, error))
         return false;
     for (unsigned i = 0; i < trials->count; i++) {
-        VoltageTripResult *result = &step->findings->voltage_trips[trials->trials[i]->kind];
+        VoltageTripResult *result = &trials->results[trials->trials[i]->kind];
 
         /* An instrument that answers late leaves the timing unknown, which is no fault of the board. */
         for (unsigned tries = 0; tries < LONE_TRIES && !(result->timed && result->fets_seen); tries++) {
             /* The last trip of another trial may still show in the AFE. */
             if ((trials->count > 1 &&
                  !clock_sleep(step->clock, voltage_trial_reading_wait_s(step->equipment), error)) ||
-                !time_together(step, &trials->trials[i], 1, error))
+                !time_together(step, &trials->trials[i], 1, trials->results, error))
                 return false;
         }
         if (result->delay_s.uncertainty > WORST_TIMING_S)

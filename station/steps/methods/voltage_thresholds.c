@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     Search each[2];
     unsigned count;
+    VoltageTripResult *results;
 } Searches;
 
 /* Whether a level trips is decided by readings that scatter. */
@@ -136,7 +137,7 @@ static bool complete(Step *step, Searches *searches, GError **error)
             found.level.value *= voltage_trial_direction(search->trial);
             found.level.uncertainty = hypot(found.level.uncertainty, noise_uncertainty_v(step->board, search->cell));
             if (search->hunt.ended)
-                step->findings->voltage_trips[search->trial->kind].thresholds[search->cell] = found;
+                searches->results[search->trial->kind].thresholds[search->cell] = found;
             else
                 searches->each[left++] = *search;
         }
@@ -152,7 +153,7 @@ static bool search_firmware(Step *step, const VoltageTrials *trials, GError **er
     unsigned count = step->board->cell_count - first;
 
     for (unsigned round = 0; round < count && trials->count > 0; round++) {
-        Searches searches = {0};
+        Searches searches = {.results = trials->results};
 
         for (unsigned i = 0; i < trials->count; i++)
             add_search(&searches, step, trials->trials[i], first + (round + i) % count,
@@ -192,7 +193,7 @@ static bool search_afe(Step *step, const VoltageTrials *trials, const Bq769x0Pro
 {
     Bq769x0 *afe = board_afe(step->fixture);
     double read_v[BOARD_MAX_CELLS];
-    Searches searches = {0};
+    Searches searches = {.results = trials->results};
 
     if (!clock_sleep_until(step->clock, approached_s + voltage_trial_reading_wait_s(step->equipment), error) ||
         !bq769x0_read_cells(afe, read_v, error))

@@ -74,7 +74,7 @@ unsigned voltage_trial_afe_flag(const VoltageTrial *trial)
 
 VoltageTrials voltage_trials_watched_by(const VoltageTrials *trials, bool firmware)
 {
-    VoltageTrials watched = {0};
+    VoltageTrials watched = {.results = trials->results};
 
     for (unsigned i = 0; i < trials->count; i++) {
         if (trials->trials[i]->by_firmware == firmware)

@@ -2,10 +2,19 @@
  * tried at once, each on a cell of its own. */
 #pragma once
 
-#include "station/steps/step.h"
+#include "station/steps/methods/threshold_search.h"
+#include "station/steps/step_type.h"
 
 /* Beyond any AFE's guaranteed error. */
 #define VOLTAGE_TRIAL_CLEAR_V 0.06
+
+typedef enum {
+    VOLTAGE_TRIP_FIRMWARE_OV,
+    VOLTAGE_TRIP_FIRMWARE_UV,
+    VOLTAGE_TRIP_OV,
+    VOLTAGE_TRIP_UV,
+    VOLTAGE_TRIP_KINDS,
+} VoltageTripKind;
 
 typedef struct {
     VoltageTripKind kind;
@@ -15,9 +24,24 @@ typedef struct {
 } VoltageTrial;
 
 typedef struct {
+    Threshold thresholds[BOARD_MAX_CELLS]; /* of the cells that were moved */
+    bool timed;
+    bool tripped;
+    Reading delay_s; /* or, without a trip, how long it was waited for */
+    bool fets_seen;  /* with no other trip to confuse them */
+    bool fets_wrong;
+} VoltageTripResult;
+
+typedef struct {
     const VoltageTrial *trials[VOLTAGE_TRIP_KINDS];
     unsigned count;
+    VoltageTripResult *results; /* one for each VoltageTripKind */
 } VoltageTrials;
+
+/* For steps whose fixed settings are a VoltageTrial. Those that follow each other in a plan are tried together, where
+ * the bench can. Its results are a VoltageTripResult for each VoltageTripKind. */
+extern const SharedWork VOLTAGE_TRIALS;
+VoltageTrials voltage_trials_of(const Sharers *sharers, VoltageTripResult *results);
 
 /* The cell on which the trip is timed. One threshold serves all of the AFE's inputs, so that is the only one moved. */
 unsigned voltage_trial_timed_cell(const Equipment *equipment, const VoltageTrial *trial);
@@ -41,7 +65,7 @@ unsigned voltage_trial_afe_flag(const VoltageTrial *trial);
 /* Those of the trials that the firmware watches, or those that the AFE does. */
 VoltageTrials voltage_trials_watched_by(const VoltageTrials *trials, bool firmware);
 
-/* These leave their results in the findings. The board must be at rest before the first. */
+/* The board must be at rest. */
 bool voltage_trials_find_thresholds(Step *step, const VoltageTrials *trials, GError **error);
 /* Steps each cell across its threshold, times the trip, and sees whether just the right FET opens. */
 bool voltage_trials_time_trips(Step *step, const VoltageTrials *trials, GError **error);

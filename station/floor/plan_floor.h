@@ -2,7 +2,7 @@
 #pragma once
 
 #include "station/engine/plan.h"
-#include "station/steps/methods/floor.h"
+#include "station/floor/floor.h"
 
 typedef struct {
     double total_s;

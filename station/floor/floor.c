@@ -1,4 +1,4 @@
-#include "station/steps/methods/floor.h"
+#include "station/floor/floor.h"
 
 #include "fixtures/cells/stack.h"
 #include "fixtures/links/afe.h"

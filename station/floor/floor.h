@@ -2,7 +2,7 @@
  * files alone, never from a run. docs/cycle-time.md has the reasoning. */
 #pragma once
 
-#include "station/steps/step.h"
+#include "station/steps/step_type.h"
 
 typedef enum {
     WAIT_BOOT,
@@ -25,15 +25,15 @@ typedef enum {
 const char *wait_name(Wait wait);
 const char *wait_source(Wait wait);
 
-struct Floor {
+typedef struct {
     const Equipment *equipment;
-    const StepType *const *upcoming; /* as in a Step */
-    unsigned covered;                /* how many of the steps after this one it has added the waits of */
+    const void *settings;   /* of the step that is being added */
+    const Sharers *sharers; /* of its shared work */
     double waits_s[WAIT_KINDS];
     bool gates_are_up;
     bool loop_is_up;
     double beside_s; /* thermistor conversions, which can pass during other steps */
-};
+} Floor;
 
 double floor_total_s(const Floor *floor);
 
