@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "common/ini_line.h"
+#include "common/suggestion.h"
 #include "common/text_file.h"
 
 #define MAX_ENTRIES 2000
@@ -10,15 +12,17 @@
 typedef struct {
     const char *section;
     const char *key;
-    const char *value;
+    IniValue value;
     unsigned line;
     bool asked_for;
+    bool warned_of;
 } Entry;
 
 struct Ini {
     char *path;
     char *source;
-    GStrv lines; /* cut up in place; the entries point into them */
+    GStringChunk *strings; /* of the entries */
+    GString *warnings;
     GArray *entries;
     GHashTable *known_keys; /* section -> GPtrArray of the keys asked for, to list beside an unknown one */
     char *problem;
@@ -41,63 +45,25 @@ static Entry *find(const Ini *ini, const char *section, const char *key)
     return NULL;
 }
 
-static char *cut_comment(char *line)
-{
-    bool quoted = false;
-
-    for (char *at = line; *at != '\0'; at++) {
-        quoted ^= *at == '"';
-        if (!quoted && (*at == '#' || *at == ';') && (at == line || g_ascii_isspace(at[-1]))) {
-            *at = '\0';
-            break;
-        }
-    }
-    return text_trim(line);
-}
-
-static char *unquote(char *value)
-{
-    size_t length = strlen(value);
-
-    if (length < 2 || value[0] != '"' || strchr(value + 1, '"') != value + length - 1)
-        return value;
-    value[length - 1] = '\0';
-    return value + 1;
-}
-
-/* Fills `entry` from a line that is not empty. Returns what is wrong with it, or NULL. */
-static const char *parse_line(char *line, Entry *entry)
-{
-    char *equals = strchr(line, '=');
-
-    if (line[0] == '[') {
-        if (!g_str_has_suffix(line, "]"))
-            return "a section's name must end in ]";
-        line[strlen(line) - 1] = '\0';
-        entry->section = text_trim(line + 1);
-        return NULL;
-    }
-    if (equals == NULL || equals == line)
-        return "expected [section] or key = value";
-    if (entry->section == NULL)
-        return "a key stands before the first [section]";
-    *equals = '\0';
-    entry->key = text_trim(line);
-    entry->value = unquote(text_trim(equals + 1));
-    return NULL;
-}
-
 static bool parse(Ini *ini, GError **error)
 {
+    g_auto(GStrv) lines = g_strsplit_set(ini->source, "\n", -1);
     const char *section = NULL;
 
-    for (unsigned i = 0; ini->lines[i] != NULL; i++) {
-        char *line = cut_comment(text_trim(ini->lines[i]));
-        Entry entry = {.section = section, .line = i + 1};
+    for (unsigned i = 0; lines[i] != NULL; i++) {
+        IniLine line;
+        const char *problem = ini_line_parse(lines[i], ini->strings, &line);
+        Entry entry = {.section = line.section != NULL ? line.section : section,
+                       .key = line.key,
+                       .value = line.value,
+                       .line = i + 1};
 
-        if (line[0] == '\0')
+        if (problem == NULL && line.section == NULL && line.key == NULL)
             continue;
-        const char *problem = ini->entries->len < MAX_ENTRIES ? parse_line(line, &entry) : "too many keys";
+        if (problem == NULL && entry.section == NULL)
+            problem = "a key stands before the first [section]";
+        if (ini->entries->len == MAX_ENTRIES)
+            problem = "too many keys";
         if (problem != NULL)
             return bms_fail(error, BMS_ERROR_USAGE, "%s, line %u: %s", ini->path, entry.line, problem);
         const Entry *twin = find(ini, entry.section, entry.key);
@@ -112,7 +78,8 @@ static bool parse(Ini *ini, GError **error)
 
 Ini *ini_load(const char *path, GError **error)
 {
-    char *source = text_file_read(path, error);
+    g_autoptr(GString) warnings = g_string_new(NULL);
+    char *source = text_file_read_warning(path, warnings, error);
     g_autoptr(Ini) ini = NULL;
 
     if (source == NULL)
@@ -120,7 +87,8 @@ Ini *ini_load(const char *path, GError **error)
     ini = g_new0(Ini, 1);
     ini->path = g_strdup(path);
     ini->source = source;
-    ini->lines = g_strsplit_set(source, "\n", -1);
+    ini->strings = g_string_chunk_new(4096);
+    ini->warnings = g_steal_pointer(&warnings);
     ini->entries = g_array_new(FALSE, FALSE, sizeof(Entry));
     ini->known_keys = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_ptr_array_unref);
     return parse(ini, error) ? g_steal_pointer(&ini) : NULL;
@@ -130,7 +98,8 @@ void ini_free(Ini *ini)
 {
     g_free(ini->path);
     g_free(ini->source);
-    g_strfreev(ini->lines);
+    g_string_chunk_free(ini->strings);
+    g_string_free(ini->warnings, TRUE);
     g_array_unref(ini->entries);
     g_hash_table_unref(ini->known_keys);
     g_free(ini->problem);
@@ -145,6 +114,11 @@ const char *ini_path(const Ini *ini)
 const char *ini_source(const Ini *ini)
 {
     return ini->source;
+}
+
+const char *ini_warnings(const Ini *ini)
+{
+    return ini->warnings->str;
 }
 
 char *ini_locate(const Ini *ini, const char *section, const char *key)
@@ -216,34 +190,75 @@ bool ini_has_section(Ini *ini, const char *section)
     return heading != NULL;
 }
 
-static const char *ask(Ini *ini, const char *section, const char *key)
+/* NULL if the key is not there. */
+static Entry *ask(Ini *ini, const char *section, const char *key)
 {
     GPtrArray *keys = known_keys(ini, section);
     Entry *entry = ini_has_section(ini, section) ? find(ini, section, key) : NULL;
 
     if (!g_ptr_array_find_with_equal_func(keys, key, g_str_equal, NULL))
         g_ptr_array_add(keys, g_strdup(key));
-    if (entry == NULL)
-        return NULL;
-    entry->asked_for = true;
-    return entry->value[0] != '\0' ? entry->value : NULL;
+    if (entry != NULL)
+        entry->asked_for = true;
+    return entry;
 }
 
 bool ini_has(Ini *ini, const char *section, const char *key)
 {
-    return ask(ini, section, key) != NULL;
+    const Entry *entry = ask(ini, section, key);
+
+    return entry != NULL && entry->value.plain[0] != '\0';
 }
 
-const char *ini_text(Ini *ini, const char *section, const char *key, const char *fallback)
+static const char *or_fallback(Ini *ini, const char *section, const char *key, const char *value, const char *fallback)
 {
-    const char *value = ask(ini, section, key);
-
-    if (value != NULL)
+    if (value[0] != '\0')
         return value;
     if (fallback != NULL)
         return fallback;
     ini_reject(ini, section, key, "[%s] needs a value for %s", section, key);
     return "";
+}
+
+static void warn_of_comment(Ini *ini, Entry *entry, const char *value, const char *comment)
+{
+    if (comment == NULL || entry->warned_of)
+        return;
+    entry->warned_of = true;
+    g_string_append_printf(ini->warnings,
+                           "%s, line %u: %s is \"%s\", and \"%s\" is taken as a comment; put the value in double "
+                           "quotes to show where it ends\n",
+                           ini->path, entry->line, entry->key, value, comment);
+}
+
+const char *ini_text(Ini *ini, const char *section, const char *key, const char *fallback)
+{
+    Entry *entry = ask(ini, section, key);
+
+    if (entry != NULL)
+        warn_of_comment(ini, entry, entry->value.text, entry->value.doubtful);
+    return or_fallback(ini, section, key, entry != NULL ? entry->value.text : "", fallback);
+}
+
+const char *ini_label(Ini *ini, const char *section, const char *key, size_t max_bytes, const char *fallback)
+{
+    Entry *entry = ask(ini, section, key);
+
+    if (entry == NULL || strlen(entry->value.label) > max_bytes)
+        return ini_text(ini, section, key, fallback);
+    warn_of_comment(ini, entry, entry->value.label, entry->value.doubtful_after_label);
+    return or_fallback(ini, section, key, entry->value.label, fallback);
+}
+
+const char *ini_plain(Ini *ini, const char *section, const char *key, const char *fallback)
+{
+    Entry *entry = ask(ini, section, key);
+    const char *comment = entry != NULL ? entry->value.doubtful : NULL;
+
+    /* No name or number goes on after a #, but a list or a command may after a semicolon. */
+    if (comment != NULL && g_regex_match_simple("^;\\s*([*:]?[A-Z]{3}|[-\\d.,;\\s]+$)", comment, 0, 0))
+        warn_of_comment(ini, entry, entry->value.plain, comment);
+    return or_fallback(ini, section, key, entry != NULL ? entry->value.plain : "", fallback);
 }
 
 bool ini_check(const Ini *ini, GError **error)
@@ -255,18 +270,21 @@ static bool reject_unknown(const Ini *ini, const Entry *entry, GError **error)
 {
     g_autofree char *section = g_ascii_strdown(entry->section, -1);
     const GPtrArray *keys = g_hash_table_lookup(ini->known_keys, section);
+    bool has_keys = keys != NULL && keys->len > 0;
     g_autofree char *known = NULL;
 
     if (entry->key == NULL) {
         g_autofree gpointer *sections = g_hash_table_get_keys_as_array(ini->known_keys, NULL);
 
         known = g_strjoinv(", ", (GStrv)sections);
-        return bms_fail(error, BMS_ERROR_USAGE, "%s, line %u: unknown section [%s]; the sections are %s", ini->path,
-                        entry->line, entry->section, known);
+        return bms_fail(error, BMS_ERROR_USAGE, "%s, line %u: unknown section [%s]; the sections are %s%s", ini->path,
+                        entry->line, entry->section, known,
+                        suggest(entry->section, (const char *const *)sections).text);
     }
-    known = keys != NULL && keys->len > 0 ? g_strjoinv(", ", (GStrv)keys->pdata) : g_strdup("none");
-    return bms_fail(error, BMS_ERROR_USAGE, "%s, line %u: unknown key %s in [%s]; its keys are %s", ini->path,
-                    entry->line, entry->key, entry->section, known);
+    known = has_keys ? g_strjoinv(", ", (GStrv)keys->pdata) : g_strdup("none");
+    return bms_fail(error, BMS_ERROR_USAGE, "%s, line %u: unknown key %s in [%s]; its keys are %s%s", ini->path,
+                    entry->line, entry->key, entry->section, known,
+                    has_keys ? suggest(entry->key, (const char *const *)keys->pdata).text : "");
 }
 
 static bool starts_with_any(const char *section, const char *const *prefixes)

@@ -1,6 +1,7 @@
 /* INI files whose every mistake is reported with file, line and cause. (GKeyFile knows no line numbers, and lets a
  * repeated key win silently.) Names of sections and keys ignore case. `#` and `;` start a comment at the start of a
- * line or after a space. A value may stand in double quotes, which keep it whole.
+ * line or after a space. A value may stand in double quotes, straight or curly, which keep it whole. Names, numbers and
+ * the signs between them are read through text_plain().
  *
  * The first problem is kept: a getter that meets one returns its fallback, and
  * ini_finish() reports it, or else any key that nobody asked for. So a loader reads straight through, and checks once.
@@ -24,6 +25,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Ini, ini_free)
 const char *ini_path(const Ini *ini);
 /* The whole file, decoded. */
 const char *ini_source(const Ini *ini);
+/* What was read in one of two ways, so far: a line for each, with its file and line. */
+const char *ini_warnings(const Ini *ini);
 
 /* Their names, in lower case. The caller frees. */
 GStrv ini_sections(const Ini *ini);
@@ -34,8 +37,13 @@ bool ini_has_section(Ini *ini, const char *section);
 /* The key is there, with a value that is not empty. An empty value counts as absent in all that follows. */
 bool ini_has(Ini *ini, const char *section, const char *key);
 
-/* With a NULL fallback the key is required, and "" stands in for a missing one. The Ini owns the result. */
+/* With a NULL fallback the key is required, and "" stands in for a missing one. The Ini owns the result, which is
+ * as it was typed: for a path or a pattern. */
 const char *ini_text(Ini *ini, const char *section, const char *key, const char *fallback);
+/* Likewise, for words that people read. A number such as #1 is a part of them, if they then fit in `max_bytes`. */
+const char *ini_label(Ini *ini, const char *section, const char *key, size_t max_bytes, const char *fallback);
+/* Likewise, through text_plain(): for a model, an address or a command. */
+const char *ini_plain(Ini *ini, const char *section, const char *key, const char *fallback);
 double ini_number(Ini *ini, const char *section, const char *key, double min, double max, double fallback);
 unsigned ini_whole(Ini *ini, const char *section, const char *key, unsigned min, unsigned max, double fallback);
 /* yes or no, true or false, 1 or 0. */

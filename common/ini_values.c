@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/quantity.h"
+#include "common/suggestion.h"
 
 typedef struct {
     Ini *ini;
@@ -16,10 +17,7 @@ typedef struct {
 
 static bool parse_field(const Field *field, const char *text, double *value)
 {
-    g_autoptr(GString) plain = g_string_new(text);
-
-    g_string_replace(plain, "−", "-", 0);
-    if (!number_parse(plain->str, value)) {
+    if (!number_parse(text, value)) {
         ini_reject(field->ini, field->section, field->key, "%s must be a number%s, not \"%s\"", field->key,
                    strchr(text, ',') != NULL ? " with a decimal point" : "", text);
         return false;
@@ -34,7 +32,7 @@ static bool parse_field(const Field *field, const char *text, double *value)
 
 static double read_field(const Field *field, double fallback)
 {
-    const char *text = ini_text(field->ini, field->section, field->key, isnan(fallback) ? NULL : "");
+    const char *text = ini_plain(field->ini, field->section, field->key, isnan(fallback) ? NULL : "");
     double value;
 
     if (text[0] != '\0' && parse_field(field, text, &value))
@@ -54,7 +52,7 @@ unsigned ini_whole(Ini *ini, const char *section, const char *key, unsigned min,
 
 unsigned ini_choice(Ini *ini, const char *section, const char *key, const char *const *choices, int fallback)
 {
-    const char *text = ini_text(ini, section, key, fallback < 0 ? NULL : choices[fallback]);
+    const char *text = ini_plain(ini, section, key, fallback < 0 ? NULL : choices[fallback]);
     g_autofree char *list = NULL;
 
     for (unsigned i = 0; choices[i] != NULL; i++) {
@@ -62,7 +60,7 @@ unsigned ini_choice(Ini *ini, const char *section, const char *key, const char *
             return i;
     }
     list = g_strjoinv(", ", (GStrv)choices);
-    ini_reject(ini, section, key, "%s must be one of %s, not \"%s\"", key, list, text);
+    ini_reject(ini, section, key, "%s must be one of %s, not \"%s\"%s", key, list, text, suggest(text, choices).text);
     return (unsigned)MAX(fallback, 0);
 }
 
@@ -75,7 +73,7 @@ bool ini_flag(Ini *ini, const char *section, const char *key, bool fallback)
 
 GDate ini_date(Ini *ini, const char *section, const char *key)
 {
-    const char *text = ini_text(ini, section, key, "");
+    const char *text = ini_plain(ini, section, key, "");
     g_autofree char *midnight = g_strconcat(text, "T00:00:00Z", NULL);
     g_autoptr(GDateTime) time =
         strlen(text) == 10 ? g_date_time_new_from_iso8601(g_strdelimit(midnight, "/.", '-'), NULL) : NULL;
@@ -92,7 +90,7 @@ GDate ini_date(Ini *ini, const char *section, const char *key)
 
 GStrv ini_words(Ini *ini, const char *section, const char *key, const char *fallback)
 {
-    g_auto(GStrv) pieces = g_regex_split_simple("[,\\s]", ini_text(ini, section, key, fallback), 0, 0);
+    g_auto(GStrv) pieces = g_regex_split_simple("[,\\s]", ini_plain(ini, section, key, fallback), 0, 0);
     g_autoptr(GStrvBuilder) words = g_strv_builder_new();
 
     for (GStrv piece = pieces; *piece != NULL; piece++) {
@@ -111,7 +109,7 @@ static bool commas_may_be_decimal(const char *list)
 static unsigned read_list(const Field *field, const char *fallback, double *values, unsigned capacity)
 {
     g_auto(GStrv) words = ini_words(field->ini, field->section, field->key, fallback);
-    const char *text = ini_text(field->ini, field->section, field->key, "");
+    const char *text = ini_plain(field->ini, field->section, field->key, "");
     unsigned count = 0;
 
     if (!field->whole && commas_may_be_decimal(text)) {

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "common/text_file.h"
 #include "limits/cells.h"
 
 typedef struct {
@@ -23,17 +24,55 @@ static const ColumnNames COLUMNS[COLUMN_COUNT] = {
     [COLUMN_SOURCE] = {{"source"}, {NULL}},
 };
 
-static bool is_named(const char *cell, const char *const *names)
+/* In lower case, without spaces and punctuation. The caller frees. */
+static char *bare_name(const char *cell)
 {
-    char name[32];
+    char *name = text_plain(cell);
     size_t length = 0;
 
-    for (; *cell != '\0' && length < sizeof name - 1; cell++) {
-        if (strchr(" _-.:", *cell) == NULL)
-            name[length++] = g_ascii_tolower(*cell);
+    for (const char *at = name; *at != '\0'; at++) {
+        if (strchr(" _-.:\n", *at) == NULL)
+            name[length++] = g_ascii_tolower(*at);
     }
     name[length] = '\0';
+    return name;
+}
+
+static bool is_named(const char *cell, const char *const *names)
+{
+    g_autofree char *name = bare_name(cell);
+
     return g_strv_contains(names, name);
+}
+
+/* "Guard (xU)", "Guard band [× U]", "Guard, multiple of U". Not "Guard (mV)", nor "Guard (%)". */
+static bool is_guard_in_uncertainties(const char *cell)
+{
+    g_autofree char *name = bare_name(cell);
+
+    return g_regex_match_simple(
+        "^(guard(band(ing)?)?|ガードバンド|保护带)(factor|multiple|multiplier)?[(\\[,/]?"
+        "((k?[x×*·]|in|times|(multiples?|units)of)?(u|uncertainty)|k|[x×]|factor|multiple|multiplier|"
+        "yes/no|y/n|optional)?[)\\]]?$",
+        name, 0, 0);
+}
+
+bool heading_suggests_guard(const char *cell)
+{
+    g_autofree char *name = bare_name(cell);
+
+    return g_regex_match_simple("(?<!safe)guard|gaurd|gurad|^gu?a?rd(band)?\\b|^gb\\b|ガードバンド|保护带", name, 0, 0);
+}
+
+static void find_described_guard(Heading *heading, const GPtrArray *cells)
+{
+    for (unsigned i = 0; i < cells->len; i++) {
+        if (!is_guard_in_uncertainties(cells_at(cells, i)))
+            continue;
+        if (heading->index[COLUMN_GUARD] != HEADING_ABSENT)
+            heading->repeated = COLUMNS[COLUMN_GUARD].names[0];
+        heading->index[COLUMN_GUARD] = i;
+    }
 }
 
 static void find_column(Heading *heading, Column column, const GPtrArray *cells, const char *const *names)
@@ -63,5 +102,7 @@ Heading heading_read(const GPtrArray *cells)
         else if (heading.missing == NULL)
             heading.missing = COLUMNS[column].names[0];
     }
+    if (heading.missing == NULL && heading.index[COLUMN_GUARD] == HEADING_ABSENT)
+        find_described_guard(&heading, cells);
     return heading;
 }

@@ -14,3 +14,6 @@ typedef struct {
 } Heading;
 
 Heading heading_read(const GPtrArray *cells);
+
+/* The heading may be meant for the guard band, misspelt or in other units. */
+bool heading_suggests_guard(const char *cell);

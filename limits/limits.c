@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "common/suggestion.h"
 #include "common/text_file.h"
 #include "limits/csv_text.h"
 #include "limits/limit_row.h"
@@ -18,6 +19,7 @@ struct Limits {
     char *path;
     Sheet *sheet; /* owns the entries' strings */
     GArray *entries;
+    GString *warnings;
 };
 
 /* Rounds as the decimal would be read, so that 1.1 V and 1100 mV are the same limit to the last bit. */
@@ -89,9 +91,13 @@ static bool read_entries(Limits *limits, GError **error)
 
 Limits *limits_load(const char *path, GError **error)
 {
-    g_autofree char *text = text_file_read(path, error);
+    g_autoptr(GString) warnings = g_string_new(NULL);
+    g_autofree char *text = text_file_read_warning(path, warnings, error);
+    Limits *limits = text != NULL ? limits_parse(path, text, error) : NULL;
 
-    return text != NULL ? limits_parse(path, text, error) : NULL;
+    if (limits != NULL)
+        g_string_append(limits->warnings, warnings->str);
+    return limits;
 }
 
 Limits *limits_parse(const char *path, const char *text, GError **error)
@@ -104,6 +110,7 @@ Limits *limits_parse(const char *path, const char *text, GError **error)
     limits = g_new0(Limits, 1);
     limits->path = g_strdup(path);
     limits->sheet = sheet;
+    limits->warnings = g_string_new(sheet->warning);
     limits->entries = g_array_new(FALSE, FALSE, sizeof(Entry));
     return read_entries(limits, error) ? g_steal_pointer(&limits) : NULL;
 }
@@ -113,12 +120,18 @@ void limits_free(Limits *limits)
     g_free(limits->path);
     sheet_free(limits->sheet);
     g_array_unref(limits->entries);
+    g_string_free(limits->warnings, TRUE);
     g_free(limits);
 }
 
 const char *limits_path(const Limits *limits)
 {
     return limits->path;
+}
+
+const char *limits_warnings(const Limits *limits)
+{
+    return limits->warnings->str;
 }
 
 char *limits_to_csv(const Limits *limits)
@@ -245,8 +258,8 @@ bool limits_check_all_used(const Limits *limits, const char *const *measurements
             name++;
         if (*name == NULL)
             return sheet_fail(error, limits->path, limit->line,
-                              "%s names no measurement of the plan; check its spelling, or remove the row",
-                              limit->measurement);
+                              "%s names no measurement of the plan; check its spelling, or remove the row%s",
+                              limit->measurement, suggest(limit->measurement, measurements).text);
     }
     return true;
 }

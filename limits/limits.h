@@ -25,6 +25,8 @@ void limits_free(Limits *limits);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Limits, limits_free)
 
 const char *limits_path(const Limits *limits);
+/* What the file holds and was not read, or was read in one of two ways: a line for each. */
+const char *limits_warnings(const Limits *limits);
 /* The table as understood, as a clean CSV file that reads back the same. The caller frees. */
 char *limits_to_csv(const Limits *limits);
 

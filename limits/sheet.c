@@ -3,10 +3,12 @@
 #include <string.h>
 
 #include "common/quantity.h"
+#include "common/text_file.h"
 #include "limits/cells.h"
 #include "limits/heading.h"
 
 #define SEPARATORS ",;\t|"
+#define LONE_QUOTE_ADVICE "write out what a lone \" stands for"
 
 typedef struct {
     const char *text;
@@ -20,6 +22,8 @@ typedef struct {
     char separator;
     Heading heading;
     Line heading_line;
+    GPtrArray *headings;
+    GHashTable *unread; /* the indices of other columns that hold something */
 } Table;
 
 void sheet_set_error(GError **error, const char *path, unsigned line, const char *format, ...)
@@ -144,6 +148,40 @@ static bool check_titles(const Table *table, GError **error)
     return true;
 }
 
+static unsigned count_limit(const Table *table, const GPtrArray *cells)
+{
+    return cells != NULL && looks_like_limit(table, cells) &&
+           !starts_comment(table, cell_in(table, cells, COLUMN_MEASUREMENT));
+}
+
+/* Two quotes that stand for "ditto" or for inches make one cell of all that lies between them. */
+static bool swallows_limit(const Table *table, Line first, Line last, const GPtrArray *cells)
+{
+    unsigned limits = 0;
+
+    for (Line line = first; line.number <= last.number; line = next_line(line)) {
+        g_autofree char *bare = g_strdelimit(g_strndup(line.text, line.length), "\"", ' ');
+        g_autofree char *closed = g_strdup_printf("%.*s\"", (int)line.length, line.text);
+        g_autoptr(GPtrArray) without_quotes = cells_split(bare, line.length, table->separator, false);
+        g_autoptr(GPtrArray) with_quotes = cells_split(closed, line.length + 1, table->separator, false);
+
+        limits += MAX(count_limit(table, without_quotes), count_limit(table, with_quotes));
+    }
+    return limits > count_limit(table, cells);
+}
+
+/* Likewise within a row, whose later cells then move to the left. */
+static bool swallows_cells(const Table *table, const GPtrArray *cells)
+{
+    for (unsigned i = 0; i < cells->len && cells->len < table->heading.width; i++) {
+        const char *cell = cells_at(cells, i);
+
+        if (cell[0] == table->separator && cell[strlen(cell) - 1] == table->separator)
+            return true;
+    }
+    return false;
+}
+
 /* A quoted cell may hold line ends, and then `line` moves on to the row's last line. Such a row is read strictly, so
  * that a stray quote cannot swallow the rows below it. */
 static GPtrArray *split_row(const Table *table, Line *line, GError **error)
@@ -165,6 +203,12 @@ static GPtrArray *split_row(const Table *table, Line *line, GError **error)
     cells = length <= SHEET_MAX_ROW_BYTES ? cells_split(first.text, length, table->separator, true) : NULL;
     if (cells == NULL)
         sheet_set_error(error, table->path, first.number, "a quote is not closed; inside quotes, write \" as \"\"");
+    if (cells != NULL && swallows_limit(table, first, *line, cells)) {
+        sheet_set_error(error, table->path, first.number,
+                        "a quote opens here and closes on line %u, which hides a limit; " LONE_QUOTE_ADVICE,
+                        line->number);
+        g_clear_pointer(&cells, g_ptr_array_unref);
+    }
     return cells;
 }
 
@@ -210,11 +254,64 @@ static bool check_width(const Table *table, const GPtrArray *cells, unsigned lin
         return sheet_fail(error, table->path, line,
                           "%u cells, but the header has %u; use decimal points, and quote text that holds '%c'",
                           cells->len, heading->width, table->separator);
+    if (swallows_cells(table, cells))
+        return sheet_fail(error, table->path, line, "two quotes join several cells into one; " LONE_QUOTE_ADVICE);
     if (cells->len <= MAX(heading->index[COLUMN_LOW], heading->index[COLUMN_HIGH]))
         return sheet_fail(
             error, table->path, line,
             "the row ends before its limits; separate cells as the header does, or start a comment with #");
     return true;
+}
+
+static bool is_read(const Table *table, unsigned index)
+{
+    for (Column column = 0; column < COLUMN_COUNT; column++) {
+        if (table->heading.index[column] == index)
+            return true;
+    }
+    return false;
+}
+
+/* A guard band that went unread would pass boards that its author meant to fail. */
+static bool check_other_columns(const Table *table, const GPtrArray *cells, GError **error)
+{
+    for (unsigned i = 0; i < MIN(cells->len, table->heading.width); i++) {
+        const char *cell = cells_at(cells, i);
+        const char *name = cells_at(table->headings, i);
+
+        if (cell[0] == '\0' || is_read(table, i))
+            continue;
+        if (table->heading.index[COLUMN_GUARD] == HEADING_ABSENT &&
+            g_unichar_isdigit(g_utf8_get_char(cell + (cell[0] == '.'))) && heading_suggests_guard(name))
+            return sheet_fail(error, table->path, table->heading_line.number,
+                              "the column \"%s\" is not understood; head it \"guard\" if it holds multiples of the "
+                              "uncertainty, or else take it into low and high, and remove it",
+                              name);
+        g_hash_table_add(table->unread, GUINT_TO_POINTER(i));
+    }
+    return true;
+}
+
+static char *name_unread_columns(const Table *table)
+{
+    g_autoptr(GString) names = g_string_new(NULL);
+
+    for (unsigned i = 0; i < table->heading.width; i++) {
+        const char *name = cells_at(table->headings, i);
+
+        if (!g_hash_table_contains(table->unread, GUINT_TO_POINTER(i)))
+            continue;
+        g_string_append(names, names->len > 0 ? ", " : "");
+        if (name[0] != '\0')
+            g_string_append_printf(names, "\"%s\"", name);
+        else
+            g_string_append_printf(names, "column %u, which has no heading", i + 1);
+    }
+    if (names->len == 0)
+        return g_strdup("");
+    return g_strdup_printf(
+        "%s, line %u: not read: %s; the columns are measurement, low, high, unit, guard and source\n", table->path,
+        table->heading_line.number, names->str);
 }
 
 static bool add_row(const Table *table, const GPtrArray *cells, unsigned line, GArray *rows, GError **error)
@@ -231,12 +328,13 @@ static bool add_row(const Table *table, const GPtrArray *cells, unsigned line, G
                               cells_at(cells, 0));
         return true;
     }
-    if (!check_width(table, cells, line, error))
+    if (!check_width(table, cells, line, error) || !check_other_columns(table, cells, error))
         return false;
     if (rows->len == SHEET_MAX_ROWS)
         return sheet_fail(error, table->path, line, "more than %u limits; is it the right file?", SHEET_MAX_ROWS);
     for (Column column = 0; column < COLUMN_COUNT; column++)
-        row.cells[column] = g_strdup(cell_in(table, cells, column));
+        row.cells[column] = (column == COLUMN_MEASUREMENT || column == COLUMN_GUARD ? text_plain : g_strdup)(
+            cell_in(table, cells, column));
     g_array_append_val(rows, row);
     return true;
 }
@@ -266,20 +364,27 @@ static void clear_row(gpointer data)
 
 Sheet *sheet_parse(const char *path, const char *text, GError **error)
 {
-    Table table = {.path = path, .text = text};
+    g_autoptr(GHashTable) unread = g_hash_table_new(NULL, NULL);
+    g_autoptr(GPtrArray) headings = NULL;
+    Table table = {.path = path, .text = text, .unread = unread};
     g_autoptr(Sheet) sheet = NULL;
 
     if (!find_heading(&table, error) || !check_titles(&table, error))
         return NULL;
+    table.headings = headings = cells_split(table.heading_line.text, table.heading_line.length, table.separator, false);
     sheet = g_new0(Sheet, 1);
     sheet->separator = table.separator;
     sheet->rows = g_array_new(FALSE, FALSE, sizeof(SheetRow));
     g_array_set_clear_func(sheet->rows, clear_row);
-    return read_rows(&table, sheet->rows, error) ? g_steal_pointer(&sheet) : NULL;
+    if (!read_rows(&table, sheet->rows, error))
+        return NULL;
+    sheet->warning = name_unread_columns(&table);
+    return g_steal_pointer(&sheet);
 }
 
 void sheet_free(Sheet *sheet)
 {
     g_array_unref(sheet->rows);
+    g_free(sheet->warning);
     g_free(sheet);
 }

@@ -24,7 +24,8 @@ typedef struct {
 
 typedef struct {
     char separator;
-    GArray *rows; /* of SheetRow; at least one */
+    GArray *rows;  /* of SheetRow; at least one */
+    char *warning; /* a line that names the other columns which hold something; or empty */
 } Sheet;
 
 /* Leaves out titles, comments, empty rows and other columns. Fails with BMS_ERROR_USAGE, naming file, line and cause.

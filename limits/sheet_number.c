@@ -3,11 +3,10 @@
 #include <string.h>
 
 #include "common/quantity.h"
+#include "common/text_file.h"
 
 #define DIGITS "0123456789"
 #define MAX_LENGTH 64
-#define FULL_WIDTH_FIRST 0xFF01
-#define FULL_WIDTH_LAST 0xFF5E
 
 typedef struct {
     double value;
@@ -15,24 +14,12 @@ typedef struct {
     bool could_be_grouping;
 } Spelling;
 
-/* With ASCII for the full-width forms, one kind of minus sign, and a space for every mark that can only group digits.
- */
+/* With a space for every mark that can only group digits. */
 static GString *plain_text(const char *cell)
 {
-    GString *plain = g_string_new(NULL);
+    g_autofree char *plain = text_plain(cell);
 
-    for (; *cell != '\0'; cell = g_utf8_next_char(cell)) {
-        gunichar character = g_utf8_get_char(cell);
-
-        if (character >= FULL_WIDTH_FIRST && character <= FULL_WIDTH_LAST)
-            character = character - FULL_WIDTH_FIRST + '!';
-        else if (g_utf8_strchr("−–‐‑‒", -1, character) != NULL)
-            character = '-';
-        else if (g_unichar_isspace(character) || g_utf8_strchr("'’", -1, character) != NULL)
-            character = ' ';
-        g_string_append_unichar(plain, character);
-    }
-    return plain;
+    return g_string_new(g_strdelimit(plain, "'", ' '));
 }
 
 /* Takes the marks out of 1,234,567 or 1 234, unless a lone comma or point could be the decimal mark. Returns the

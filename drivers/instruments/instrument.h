@@ -30,6 +30,8 @@ void instrument_model_free(InstrumentModel *model);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(InstrumentModel, instrument_model_free)
 
 const char *instrument_model_name(const InstrumentModel *model);
+/* As ini_warnings(), of the file that it was read from. */
+const char *instrument_model_warnings(const InstrumentModel *model);
 InstrumentKind instrument_model_kind(const InstrumentModel *model);
 const SerialSettings *instrument_model_serial(const InstrumentModel *model);
 

@@ -66,6 +66,11 @@ void instrument_model_free(InstrumentModel *model)
     g_free(model);
 }
 
+const char *instrument_model_warnings(const InstrumentModel *model)
+{
+    return model->warnings != NULL ? model->warnings : "";
+}
+
 const char *instrument_model_name(const InstrumentModel *model)
 {
     return model->name;

@@ -177,7 +177,8 @@ struct InstrumentModel {
         ScopeTable scope;
     };
 
-    GStringChunk *texts; /* of a model that was read from a file */
+    GStringChunk *texts;  /* of a model that was read from a file */
+    const char *warnings; /* likewise */
 };
 
 extern const Driver DRIVER_PASSIVE; /* meters and scopes: nothing to switch off */

@@ -21,7 +21,9 @@ typedef enum {
 
 static const char *read_text(Reader *reader, const char *section, const char *key, Demands demands)
 {
-    const char *text = ini_text(reader->ini, section, key, (demands & REQUIRED) != 0 ? NULL : "");
+    bool is_command = g_str_equal(section, "commands");
+    const char *text =
+        (is_command ? ini_plain : ini_text)(reader->ini, section, key, (demands & REQUIRED) != 0 ? NULL : "");
 
     return *text != '\0' ? g_string_chunk_insert(reader->model->texts, text) : NULL;
 }
@@ -305,5 +307,6 @@ InstrumentModel *instrument_model_load(const char *path, GError **error)
     model->driver = KINDS[index].driver;
     read_conversation(&reader);
     KINDS[index].read(&reader);
+    model->warnings = g_string_chunk_insert(model->texts, ini_warnings(ini));
     return ini_finish(ini, error) ? g_steal_pointer(&model) : NULL;
 }

@@ -56,7 +56,6 @@ static bool write_report(const char *path, const char *text, GError **error)
 static char *report_text(const Setup *setup, const GArray *findings, const GString *transcript)
 {
     GString *text = g_string_new("bms-station " BMS_VERSION " check --exercise\n\n# Findings\n");
-    g_autofree char *bench = NULL;
 
     for (guint i = 0; i < findings->len; i++) {
         const Finding *finding = &g_array_index(findings, Finding, i);
@@ -64,9 +63,8 @@ static char *report_text(const Setup *setup, const GArray *findings, const GStri
         g_string_append_printf(text, "%-8s %s, %s: %s\n", LEVELS[finding->level].word, finding->topic, finding->subject,
                                finding->text);
     }
-    g_file_get_contents(ini_path(setup->bench->ini), &bench, NULL, NULL);
     g_string_append_printf(text, "\n# Bench file\n%s\n# Transcript: seconds, role, > sent or < received\n%s",
-                           bench != NULL ? bench : "", transcript->str);
+                           ini_source(setup->bench->ini), transcript->str);
     return g_string_free(text, FALSE);
 }
 

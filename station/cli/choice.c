@@ -1,5 +1,7 @@
 #include "station/cli/choice.h"
 
+#include "common/suggestion.h"
+
 static char *join(const char *const *names)
 {
     GString *list = g_string_new(names[0]);
@@ -19,7 +21,7 @@ bool choice_parse(const char *taker, const char *text, const char *const *names,
             return true;
         }
     }
-    return bms_fail(error, BMS_ERROR_USAGE, "%s takes %s, not \"%s\"", taker, list, text);
+    return bms_fail(error, BMS_ERROR_USAGE, "%s takes %s, not \"%s\"%s", taker, list, text, suggest(text, names).text);
 }
 
 char *choice_help(const char *subject, const char *const *names)

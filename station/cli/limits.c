@@ -68,6 +68,7 @@ ExitStatus cli_limits(Invocation *invocation, GError **error)
         return EXIT_USAGE;
 
     g_autofree char *csv = limits_to_csv(limits);
+    fputs(limits_warnings(limits), stderr);
     fputs(csv, stdout);
     invocation_finish_output(error);
     return EXIT_PASS;

@@ -2,6 +2,7 @@
 #include <locale.h>
 #include <stdio.h>
 
+#include "common/suggestion.h"
 #include "station/cli/commands.h"
 #include "station/cli/terminal.h"
 
@@ -62,12 +63,20 @@ static ExitStatus invoke(const Command *command, char **arguments)
 /* `arguments` start with the command's name. */
 static ExitStatus dispatch(char **arguments)
 {
+    g_autoptr(GStrvBuilder) offered = g_strv_builder_new();
+
     for (const Command *command = COMMANDS; command->name != NULL; command++) {
         if (g_str_equal(arguments[0], command->name))
             return invoke(command, arguments);
+        if (command->example != NULL)
+            g_strv_builder_add(offered, command->name);
     }
-    fprintf(stderr, "bms-station: there is no command \"%s\"\n\n", arguments[0]);
-    print_usage(stderr);
+    g_strv_builder_add_many(offered, "--help", "--version", NULL);
+
+    g_auto(GStrv) names = g_strv_builder_end(offered);
+    g_autofree char *list = g_strjoinv(", ", names);
+    fprintf(stderr, "bms-station: there is no command \"%s\"; give one of %s%s\n", arguments[0], list,
+            suggest(arguments[0], (const char *const *)names).text);
     return EXIT_USAGE;
 }
 

@@ -226,6 +226,10 @@ void terminal_show_heading(Terminal *terminal, const Setup *setup, const char *s
         terminal_show_word(terminal, TONE_DOUBTFUL, "Note: ", 0);
         puts(setup->stand_ins);
     }
+    for (const char *line = setup->warnings->str; *line != '\0'; line = strchr(line, '\n') + 1) {
+        terminal_show_word(terminal, TONE_DOUBTFUL, "Warning: ", 0);
+        printf("%.*s\n", (int)strcspn(line, "\n"), line);
+    }
     if (setup->limits_differ) {
         terminal_show_word(terminal, TONE_DOUBTFUL, "Note: ", 0);
         puts("these limits differ from the board's own");

@@ -45,6 +45,10 @@ static void inspect_files(const Setup *setup, GArray *findings)
     inspection_add(findings, "Files", FINDING_GOOD, "bench", ini_path(setup->bench->ini));
     if (setup->stand_ins != NULL)
         inspection_add(findings, "Files", FINDING_WARNING, "simulation", setup->stand_ins);
+
+    g_auto(GStrv) warnings = g_strsplit(setup->warnings->str, "\n", -1);
+    for (GStrv warning = warnings; *warning != NULL && **warning != '\0'; warning++)
+        inspection_add(findings, "Files", FINDING_WARNING, "reading", *warning);
 }
 
 static void inspect_instruments(Fixture *fixture, const Equipment *equipment, GArray *findings)

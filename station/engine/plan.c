@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "common/suggestion.h"
 #include "station/steps/catalogue.h"
 #include "station/steps/methods/bring_up.h"
 
@@ -79,7 +80,8 @@ static void add_step(Plan *plan, const BoardFile *board, const char *name)
     if (type == NULL) {
         g_autofree char *names = step_type_names();
 
-        ini_reject(board->ini, "plan", "steps", "there is no step \"%s\"; the steps are %s", name, names);
+        ini_reject(board->ini, "plan", "steps", "there is no step \"%s\"; the steps are %s%s", name, names,
+                   suggest_listed(name, names).text);
         return;
     }
     if (plan_find(plan, name) != NULL)
@@ -296,8 +298,8 @@ static bool mark_named(const Plan *plan, const char *option, const char *const *
         if (step == NULL) {
             g_autofree char *known = step_names(plan, false, ", ");
 
-            return bms_fail(error, BMS_ERROR_USAGE, "%s: this board has no step \"%s\"; its steps are %s", option,
-                            *name, known);
+            return bms_fail(error, BMS_ERROR_USAGE, "%s: this board has no step \"%s\"; its steps are %s%s", option,
+                            *name, known, suggest_listed(*name, known).text);
         }
         named[step - plan->steps] = true;
     }

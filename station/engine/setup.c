@@ -56,8 +56,12 @@ static bool load_bench(Setup *setup, const Options *options, const char *const *
     setup->equipment = equipment_new(setup->bench, setup->board, error);
     if (setup->equipment == NULL)
         return false;
-    for (Role role = 0; role < ROLE_COUNT; role++)
+    setup->warnings = g_string_new(ini_warnings(setup->bench->ini));
+    for (Role role = 0; role < ROLE_COUNT; role++) {
         setup->model_files[role] = g_strdup(setup->equipment->model_files[role]);
+        if (setup->model_files[role] != NULL)
+            g_string_append(setup->warnings, instrument_model_warnings(setup->equipment->models[role]));
+    }
     return !options->is_virtual || use_stand_ins(setup, error);
 }
 
@@ -126,6 +130,9 @@ Setup *setup_load_with(const Options *options, const char *const model_files[ROL
     if ((has_board && !load_board(setup, options, error)) || !load_bench(setup, options, model_files, NULL, error) ||
         (has_board && !load_plan(setup, options, error)))
         return NULL;
+    if (has_board)
+        g_string_append_printf(setup->warnings, "%s%s", ini_warnings(setup->board->ini),
+                               limits_warnings(setup->limits));
     return g_steal_pointer(&setup);
 }
 
@@ -139,6 +146,8 @@ void setup_free(Setup *setup)
     for (Role role = 0; role < ROLE_COUNT; role++)
         g_free(setup->model_files[role]);
     g_free(setup->stand_ins);
+    if (setup->warnings != NULL)
+        g_string_free(setup->warnings, TRUE);
     g_clear_error(&setup->mistake);
     g_free(setup);
 }

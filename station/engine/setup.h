@@ -13,6 +13,7 @@ typedef struct {
     Plan *plan;
     char *model_files[ROLE_COUNT]; /* the instrument files that were read */
     char *stand_ins;               /* on a virtual bench, the instruments simulated by other models; NULL if none */
+    GString *warnings;             /* of what the files hold that was not read, or may be misread: a line each */
     GError *mistake;               /* only from setup_load_outputs() */
 } Setup;
 

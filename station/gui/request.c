@@ -1,6 +1,7 @@
 #include "station/gui/request.h"
 
 #include "common/quantity.h"
+#include "common/suggestion.h"
 
 #define DEFAULT_PACE "4"
 #define DEFAULT_ATTEMPTS "3"
@@ -41,7 +42,8 @@ bool request_parse(Request *request, int argc, char **argv, GError **error)
     options_add(&request->options, OPTIONS_ALL, context);
     g_option_context_add_main_entries(context, entries, NULL);
     if (!g_option_context_parse(context, &argc, &argv, &cause))
-        return bms_fail(error, BMS_ERROR_USAGE, "%s; see bms-station-gui --help", cause->message);
+        return bms_fail(error, BMS_ERROR_USAGE, "%s; see bms-station-gui --help%s", cause->message,
+                        suggest_option(context, (const char *const *)argv).text);
     return argc == 1 || bms_fail(error, BMS_ERROR_USAGE, "unexpected \"%s\"; see bms-station-gui --help", argv[1]);
 }
 

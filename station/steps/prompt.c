@@ -20,7 +20,7 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
     Settings *prompt = settings;
 
     prompt->name = step_name_in(section);
-    prompt->question = ini_text(ini, section, "question", NULL);
+    prompt->question = ini_label(ini, section, "question", SIZE_MAX, NULL);
     prompt->patience_s = ini_number(ini, section, "timeout_s", 1, 3600, 120);
     prompt->lights_leds = ini_flag(ini, section, "light_leds", false);
     if (prompt->lights_leds && board->sensing.gauge_count == 0)

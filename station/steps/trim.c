@@ -13,7 +13,7 @@ typedef struct {
 static void read_settings(Ini *ini, const char *section, const BoardFile *board, void *settings)
 {
     Settings *trim = settings;
-    bool all = g_ascii_strcasecmp(ini_text(ini, section, "trim", "all"), "all") == 0;
+    bool all = g_ascii_strcasecmp(ini_plain(ini, section, "trim", "all"), "all") == 0;
     unsigned cells[BOARD_MAX_CELLS];
     unsigned count = all ? 0 : ini_wholes(ini, section, "trim", 1, board->cell_count, NULL, cells, BOARD_MAX_CELLS);
 

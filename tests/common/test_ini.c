@@ -46,6 +46,76 @@ static void file_as_notepad_saves_it_gives_the_plain_values(void **state)
     assert_ok(ini_finish(ini, &error), error);
 }
 
+static void line_from_a_word_processor_or_an_eastern_keyboard_gives_the_plain_values(void **state)
+{
+    static const char *const NUMBERS[] = {"–20",   "—20",   "‐20",       "－２０",    "ー２０．０",      "“-20”",
+                                          "‘−20’", "'-20'", "„-20“ # c", "-20\u200B", "-20\u3000＃寒い", "\"-20” ; c"};
+    g_autoptr(GError) error = NULL;
+    g_autoptr(Ini) ini = load("＃ 注\n；注\n［ｓ］\nｔｉｔｌｅ\u3000＝\u3000“a # b” # c\npath = 限界（１）–a.csv\n"
+                              "list = １、２、 5…7\nfitted = ＹＥＳ\ndue = ２０２７–０３–０４\ncommand = FUNC “VOLT”\n",
+                              &error);
+    unsigned list[8];
+
+    for (size_t i = 0; i < G_N_ELEMENTS(NUMBERS); i++) {
+        g_autoptr(Ini) number = with_value(NUMBERS[i]);
+
+        assert_near(ini_number(number, "s", "k", -50, 50, 0), -20, 0);
+    }
+    assert_ok(ini, error);
+    assert_string_equal(ini_text(ini, "s", "title", NULL), "a # b");
+    assert_string_equal(ini_text(ini, "s", "path", NULL), "限界（１）–a.csv");
+    assert_string_equal(ini_plain(ini, "s", "command", NULL), "FUNC \"VOLT\"");
+    assert_int_equal(ini_wholes(ini, "s", "list", 1, 9, NULL, list, 8), 5);
+    assert_memory_equal(list, ((unsigned[]){1, 2, 5, 6, 7}), 5 * sizeof list[0]);
+    assert_true(ini_flag(ini, "s", "fitted", false));
+    assert_int_equal(ini_date(ini, "s", "due").month, 3);
+    assert_ok(ini_finish(ini, &error), error);
+}
+
+static void what_follows_a_comment_mark_in_a_label_is_kept_or_warned_of_unless_it_is_prose(void **state)
+{
+    static const struct {
+        const char *typed;
+        const char *label;
+        bool warned;
+    } CASES[] = {
+        {"LINE #1", "LINE #1", false},
+        {"LINE #2B # by the door", "LINE #2B", false},
+        {"#3", "#3", false},
+        {"Is LED #3 lit?", "Is LED #3 lit?", false},
+        {"LINE # by the door", "LINE", false},
+        {"LINE ; 窓の横", "LINE", false},
+        {"\"LINE\" #1", "LINE", false},
+        {"ライン ＃１", "ライン ＃１", false},
+        {"LINE #A", "LINE", true},
+        {"LINE # 1", "LINE", true},
+        {"LINE ;2", "LINE", true},
+        {"A #1st floor", "A", true},
+        {"FAR TOO LONG A NAME #1", "FAR TOO LONG A NAME", true},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        g_autoptr(Ini) ini = with_value(CASES[i].typed);
+
+        assert_string_equal(ini_label(ini, "s", "k", 20, NULL), CASES[i].label);
+        assert_int_equal(strstr(ini_warnings(ini), "line 2: k is") != NULL, CASES[i].warned);
+    }
+}
+
+static void list_or_command_that_is_cut_at_a_semicolon_is_warned_of(void **state)
+{
+    g_autoptr(Ini) number = with_value("10 #10 cells");
+    g_autoptr(Ini) list = with_value("2900 ; 4200");
+    g_autoptr(Ini) command = with_value("OUTP ON ;*WAI");
+
+    assert_int_equal(ini_whole(number, "s", "k", 1, 20, 1), 10);
+    assert_string_equal(ini_warnings(number), "");
+    g_strfreev(ini_words(list, "s", "k", NULL));
+    assert_contains(ini_warnings(list), "\"; 4200\" is taken as a comment");
+    assert_string_equal(ini_plain(command, "s", "k", NULL), "OUTP ON");
+    assert_contains(ini_warnings(command), "\";*WAI\" is taken as a comment");
+}
+
 static void malformed_line_is_named(void **state)
 {
     static const char *const CASES[][2] = {
@@ -192,6 +262,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(file_as_notepad_saves_it_gives_the_plain_values),
+        cmocka_unit_test(line_from_a_word_processor_or_an_eastern_keyboard_gives_the_plain_values),
+        cmocka_unit_test(what_follows_a_comment_mark_in_a_label_is_kept_or_warned_of_unless_it_is_prose),
+        cmocka_unit_test(list_or_command_that_is_cut_at_a_semicolon_is_warned_of),
         cmocka_unit_test(malformed_line_is_named),
         cmocka_unit_test(bad_number_is_named_and_the_fallback_stands_in),
         cmocka_unit_test(typo_is_reported_rather_than_the_key_that_it_leaves_missing),

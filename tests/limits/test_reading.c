@@ -30,6 +30,12 @@ static void files_as_people_save_them_read_like_the_clean_one(void **state)
 {
     static const char *const FORMS[] = {
         CLEAN,
+        "Ｍｅａｓｕｒｅｍｅｎｔ,low,high,unit\nｃｅｌｌ．＊,-10,10.5,ｍＶ\nship.current,,7.5,uA\n",
+        /* Shift-JIS. */
+        "Limits (\x83\xCA"
+        "A)\n" HEADER "cell.*,\x81\x7C"
+        "10,10.5,mV\nship.current,,7.5,\x83\xCA"
+        "A\n",
         HEADER "cell.*,-10,10.5,mV\nship.current,,7.5,uA",
         "\xEF\xBB\xBF" HEADER "cell.*,-10,10.5,mV\nship.current,,7.5,\u03BCA\n",
         HEADER "cell.*,\x96"
@@ -154,6 +160,55 @@ static void guard_is_a_multiple_or_yes_or_no(void **state)
     assert_near(table_find(limits, "e", UNIT_VOLT).guard, 1.5, 0);
 }
 
+static void guard_column_is_understood_with_its_unit_or_refused(void **state)
+{
+    static const char *const UNDERSTOOD[] = {"Guard (xU)",       "Guard band [× U]",  "guard x U",
+                                             "Guard (k)",        "Ｇｕａｒｄ（×Ｕ）", "Guardband (multiples of U)",
+                                             "Guard multiplier", "ガードバンド"};
+    static const char *const REFUSED[] = {"Guard (mV)", "Guard %", "gaurd", "GB", "Lower guard"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(UNDERSTOOD); i++) {
+        g_autofree char *text = g_strdup_printf("measurement,low,high,unit,%s\na,1,2,V,3\n", UNDERSTOOD[i]);
+        g_autoptr(Limits) limits = table_new(text);
+
+        assert_near(table_find(limits, "a", UNIT_VOLT).guard, 3, 0);
+        assert_string_equal(limits_warnings(limits), "");
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(REFUSED); i++) {
+        g_autofree char *text = g_strdup_printf("measurement,low,high,unit,%s\na,1,2,V,3\n", REFUSED[i]);
+        g_autofree char *message = g_strdup_printf("line 1: the column \"%s\" is not understood", REFUSED[i]);
+
+        assert_refused(text, message);
+    }
+}
+
+static void every_other_column_that_holds_something_is_named(void **state)
+{
+    g_autoptr(Limits) limits =
+        table_new("Name,measurement,low,high,unit,Margin,Empty,,Guard notes\nCells,a,1,2,V,3,,x,none\n");
+
+    assert_contains(limits_warnings(limits),
+                    "line 1: not read: \"Name\", \"Margin\", column 8, which has no heading, \"Guard notes\";");
+}
+
+static void ditto_marks_hide_no_limit(void **state)
+{
+    static const Refusal CASES[] = {
+        {"measurement,low,high,unit,source\na.*,-10,10,mV,\"\na.1,-5,5,mV,\"\n",
+         "line 2: a quote opens here and closes on line 3"},
+        {"measurement;low;high;unit;source\na.*;-10;10;mV;\"\nb;1;2;V;x\nc;1;2;V;5\"\n", "closes on line 4"},
+        {"source,measurement,low,high,unit\n\",a.1,-5,5,mV\n\",a.*,-10,10,mV\n", "closes on line 3"},
+        {"measurement,low,high,unit,source\na,\"1,5\",2,mV,\"\nb,\"\"1,2,mV,\nc,1,2,mV,\"\n", "closes on line 4"},
+        {"measurement,low,high,unit,source\nb,1,2,V,\n\"# old\na,1,2,mV,\"\n", "line 3: a quote opens here"},
+        {"measurement,low,high,unit,source,guard,notes\na,1,2,mV,\",3,\"\n", "line 2: two quotes join several cells"},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++)
+        assert_refused(CASES[i].text, CASES[i].message);
+    assert_reads_as("notes,measurement,low,high,unit\n\"two\nlines\",cell.*,-10,10.5,mV\n,ship.current,,7.5,uA\n",
+                    CLEAN);
+}
+
 static void table_as_understood_reads_back_the_same(void **state)
 {
     static const char TEXT[] = "measurement,low,high,unit,guard,source\r\n"
@@ -216,6 +271,9 @@ int main(void)
         cmocka_unit_test(cell_that_is_not_plainly_a_number_is_refused),
         cmocka_unit_test(mistake_is_named_with_its_line_and_cause),
         cmocka_unit_test(guard_is_a_multiple_or_yes_or_no),
+        cmocka_unit_test(guard_column_is_understood_with_its_unit_or_refused),
+        cmocka_unit_test(every_other_column_that_holds_something_is_named),
+        cmocka_unit_test(ditto_marks_hide_no_limit),
         cmocka_unit_test(table_as_understood_reads_back_the_same),
         cmocka_unit_test(file_beyond_the_size_limits_is_refused),
         cmocka_unit_test(damaged_file_is_refused_by_name_or_reads_back_the_same),
