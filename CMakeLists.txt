@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(bms-station VERSION 0.2.0 LANGUAGES C)
+project(bms-station VERSION 0.3.0 LANGUAGES C)
 
 option(BMS_STRICT "Treat warnings as errors, as CI does" OFF)
 option(BMS_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)

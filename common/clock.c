@@ -1,6 +1,9 @@
 #include "common/clock.h"
 
 #include <math.h>
+#include <poll.h>
+
+#include "common/tasks.h"
 
 typedef struct {
     Clock base;
@@ -16,7 +19,16 @@ typedef struct {
 
 static void free_plain(Clock *clock)
 {
+    scheduler_free(clock->scheduler);
     g_free(clock);
+}
+
+static void wait_until(Clock *clock, double time_s)
+{
+    if (task_number(clock) == 0)
+        clock->ops->idle(clock, time_s, NULL, 0);
+    else if (time_s > clock_now(clock))
+        task_wait(clock, time_s, -1, 0);
 }
 
 static double real_now(Clock *clock)
@@ -24,17 +36,21 @@ static double real_now(Clock *clock)
     return (double)(g_get_monotonic_time() - ((RealClock *)clock)->start_us) * 1e-6;
 }
 
-static void real_wait_until(Clock *clock, double time_s)
+static void real_idle(Clock *clock, double time_s, struct pollfd *watched, unsigned count)
 {
-    g_usleep((gulong)ceil(fmax(0, fmin(time_s - real_now(clock), CLOCK_SLICE_S)) * 1e6));
+    double wait_s = fmin(time_s - real_now(clock), CLOCK_SLICE_S);
+
+    if (wait_s > 0)
+        ppoll(watched, count, &(struct timespec){.tv_nsec = (long)ceil(wait_s * 1e6) * 1000}, NULL);
 }
 
 Clock *clock_new_real(ClockControl *control)
 {
-    static const ClockOps ops = {real_now, real_wait_until, free_plain};
+    static const ClockOps ops = {real_now, wait_until, free_plain, real_idle, NULL};
     RealClock *clock = g_new(RealClock, 1);
 
     *clock = (RealClock){{.ops = &ops, .control = control}, g_get_monotonic_time()};
+    clock->base.scheduler = scheduler_new(&clock->base);
     return &clock->base;
 }
 
@@ -43,7 +59,8 @@ static double simulated_now(Clock *clock)
     return ((SimulatedClock *)clock)->now_s;
 }
 
-static void simulated_wait_until(Clock *clock, double time_s)
+static void simulated_idle(Clock *clock, double time_s, struct pollfd *watched G_GNUC_UNUSED,
+                           unsigned count G_GNUC_UNUSED)
 {
     SimulatedClock *simulated = (SimulatedClock *)clock;
 
@@ -56,7 +73,7 @@ static void simulated_wait_until(Clock *clock, double time_s)
         g_usleep((gulong)(simulated->owed_s * 1e6));
         simulated->owed_s = 0;
     }
-    simulated->now_s = fmax(simulated->now_s, time_s);
+    simulated->now_s = MAX(simulated->now_s, time_s);
 }
 
 Clock *clock_new_simulated(ClockControl *control)
@@ -66,10 +83,11 @@ Clock *clock_new_simulated(ClockControl *control)
 
 Clock *clock_new_paced(ClockControl *control, double speed)
 {
-    static const ClockOps ops = {simulated_now, simulated_wait_until, free_plain};
+    static const ClockOps ops = {simulated_now, wait_until, free_plain, simulated_idle, NULL};
     SimulatedClock *clock = g_new(SimulatedClock, 1);
 
     *clock = (SimulatedClock){{.ops = &ops, .control = control}, .speed = speed};
+    clock->base.scheduler = scheduler_new(&clock->base);
     return &clock->base;
 }
 
@@ -85,10 +103,11 @@ double clock_now(Clock *clock)
 
 bool clock_check(Clock *clock, GError **error)
 {
-    if (clock->control == NULL)
-        return true;
-    atomic_fetch_add_explicit(&clock->control->progress, 1, memory_order_relaxed);
-    if (atomic_load(&clock->control->stop) && !clock->stop_held)
+    ClockControl *control = clock->control;
+
+    if (control != NULL)
+        atomic_fetch_add_explicit(&control->progress, 1, memory_order_relaxed);
+    if (!clock->stop_held && ((control != NULL && atomic_load(&control->stop)) || task_is_cancelled(clock)))
         return bms_fail(error, BMS_ERROR_ABORTED, "the run was stopped");
     return true;
 }

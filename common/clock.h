@@ -10,12 +10,18 @@
 #define CLOCK_SLICE_S 0.05
 
 typedef struct Clock Clock;
+typedef struct Scheduler Scheduler;
+struct pollfd;
 
 typedef struct {
     double (*now)(Clock *clock);
     /* Returns at `time_s`, or earlier; it is then called again. */
     void (*wait_until)(Clock *clock, double time_s);
     void (*free)(Clock *clock);
+    /* A clock with a scheduler of its own (tasks.h) has one of these. The first is wait_until() for when no task can go
+     * on, and also ends when a descriptor is ready. The second gives the number of the task that is to run next. */
+    void (*idle)(Clock *clock, double time_s, struct pollfd *watched, unsigned count);
+    unsigned (*next_task)(Clock *clock);
 } ClockOps;
 
 /* Reaches the person at a station, from the thread of its work. */
@@ -37,7 +43,9 @@ typedef struct {
 struct Clock {
     const ClockOps *ops;
     ClockControl *control; /* may be NULL: nothing stops the clock's waits */
+    Scheduler *scheduler;
     bool stop_held;
+    bool unrecorded; /* by a trace: a port that it wraps is at work */
 };
 
 /* The monotonic clock. */
@@ -51,7 +59,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Clock, clock_free)
 
 double clock_now(Clock *clock);
 
-/* These fail only with BMS_ERROR_ABORTED, once a stop has been asked for. */
+/* These fail only with BMS_ERROR_ABORTED, once a stop has been asked for or the task has been cancelled. */
 bool clock_check(Clock *clock, GError **error);
 bool clock_sleep(Clock *clock, double duration_s, GError **error);
 bool clock_sleep_until(Clock *clock, double time_s, GError **error);

@@ -73,6 +73,15 @@ double meter_aperture_s(const InstrumentModel *model, const MeterSetup *setup, d
     return aperture_s(aperture_for(&model->meter, setup), mains_hz);
 }
 
+bool meter_is_configured(const Instrument *meter, const MeterSetup *setup)
+{
+    const MeterTable *table = &meter->model->meter;
+    const Memory *memory = &meter->memory;
+
+    return memory->meter_range == range_for(table, setup) && fabs(setup->max_v) <= memory->meter_range->volts &&
+           memory->meter_aperture == aperture_for(table, setup) && memory->meter_autozero == setup->autozero;
+}
+
 bool meter_configure(Instrument *meter, const MeterSetup *setup, GError **error)
 {
     const MeterTable *table = &meter->model->meter;

@@ -23,6 +23,7 @@ double meter_aperture_s(const InstrumentModel *model, const MeterSetup *setup, d
 
 /* DC volts at the highest input resistance. Sends only what differs from the last setup. */
 bool meter_configure(Instrument *meter, const MeterSetup *setup, GError **error);
+bool meter_is_configured(const Instrument *meter, const MeterSetup *setup);
 
 /* Takes `count` readings back to back, with no trigger delay between them. An overload is an error, never a value. */
 bool meter_read(Instrument *meter, double *volts, unsigned count, GError **error);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "common/tasks.h"
 #include "drivers/ports/trace_file.h"
 
 struct Replay {
@@ -14,6 +15,7 @@ struct Replay {
     size_t taken; /* of the next event's bytes */
     double now_s;
     unsigned readings; /* of the clock, since the last event */
+    unsigned task;     /* whose events come next */
     char *divergence;
 };
 
@@ -56,9 +58,28 @@ static void advance(Replay *replay)
 /* Reading the clock less often than the recorded run did is no departure. */
 static const TraceEvent *peek_action(Replay *replay)
 {
-    while (next_is(replay, TRACE_TIME))
+    while (next_is(replay, TRACE_TIME) || next_is(replay, TRACE_TASK)) {
+        if (next_is(replay, TRACE_TASK))
+            replay->task = peek(replay)->number;
         advance(replay);
+    }
     return peek(replay);
+}
+
+static unsigned next_task(Clock *clock)
+{
+    peek_action((Replay *)clock);
+    return ((Replay *)clock)->task;
+}
+
+/* Fails if the running task's turn cannot come. */
+static bool await_turn(Replay *replay)
+{
+    unsigned task = task_number(&replay->base);
+
+    if (task != 0 && next_task(&replay->base) != task && peek(replay) != NULL)
+        task_wait(&replay->base, 0, -1, 0);
+    return next_task(&replay->base) == task;
 }
 
 static void diverge(Replay *replay, const TraceEvent *action)
@@ -88,7 +109,7 @@ static bool is_same(const TraceEvent *event, const TraceEvent *action)
 /* The next event, if it is this action and succeeded. The caller advances. */
 static const TraceEvent *expect(Replay *replay, const TraceEvent *action, GError **error)
 {
-    const TraceEvent *event = peek_action(replay);
+    const TraceEvent *event = await_turn(replay) ? peek(replay) : NULL;
 
     if (!is_same(event, action)) {
         diverge(replay, action);
@@ -134,14 +155,14 @@ static void replayed_clock_free(Clock *clock)
 
 Replay *replay_load(const char *path, GError **error)
 {
-    static const ClockOps ops = {replayed_now, replayed_wait_until, replayed_clock_free};
+    static const ClockOps ops = {replayed_now, replayed_wait_until, replayed_clock_free, NULL, next_task};
     TraceFile *file = trace_file_load(path, error);
     Replay *replay;
 
     if (file == NULL)
         return NULL;
     replay = g_new0(Replay, 1);
-    replay->base = (Clock){.ops = &ops, .control = &replay->control};
+    replay->base = (Clock){.ops = &ops, .control = &replay->control, .scheduler = scheduler_new(&replay->base)};
     replay->path = g_strdup(path);
     replay->file = file;
     advance(replay);
@@ -150,6 +171,7 @@ Replay *replay_load(const char *path, GError **error)
 
 void replay_free(Replay *replay)
 {
+    scheduler_free(replay->base.scheduler);
     trace_file_free(replay->file);
     g_free(replay->path);
     g_free(replay->divergence);
@@ -208,15 +230,19 @@ static void replayed_port_free(Port *port)
     g_free(port);
 }
 
-/* The role's port among those that were open from the start, unless the run opens another at this point. */
+/* The role's port among those that were open from the start, unless the task opens another at this point. */
 static const TraceEvent *find_open_port(const Replay *replay, const TraceEvent *opening)
 {
     const TraceEvent *events = (const TraceEvent *)replay->file->events->data;
     guint count = replay->file->events->len;
     guint ahead = replay->next;
 
-    while (ahead < count && events[ahead].kind == TRACE_TIME)
-        ahead++;
+    for (unsigned task = replay->task; ahead < count; ahead++) {
+        if (events[ahead].kind == TRACE_TASK)
+            task = events[ahead].number;
+        else if (events[ahead].kind != TRACE_TIME && task == task_number(&replay->base))
+            break;
+    }
     if (ahead < count && is_same(&events[ahead], opening))
         return NULL;
     for (guint i = 0; i < replay->next; i++) {

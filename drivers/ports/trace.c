@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/tasks.h"
 #include "drivers/ports/trace_file.h"
 
 /* Between events, the clock stands still until it is this far behind. Most readings then need no line. */
@@ -14,7 +15,6 @@ struct Trace {
     Clock base;
     Clock *inner;
     GPtrArray *ports;
-    bool inside; /* a wrapped port is at work: what it does with the clock is its own affair */
 
     char *path; /* NULL: not recording */
     FILE *file;
@@ -26,6 +26,7 @@ struct Trace {
     unsigned readings; /* of the clock, since the last event */
     ClockControl seen; /* the inner control, as of the last event */
     bool stopped;      /* as recorded */
+    unsigned task;     /* whose event was the last */
 };
 
 typedef struct {
@@ -36,9 +37,10 @@ typedef struct {
     bool inner_held;
 } TracedPort;
 
+/* What a wrapped port does with the clock is its own affair. */
 static bool recording(const Trace *trace)
 {
-    return trace->path != NULL && !trace->inside;
+    return trace->path != NULL && !trace->base.unrecorded;
 }
 
 static void choose_control(Trace *trace)
@@ -96,6 +98,10 @@ static void record(Trace *trace, TraceEvent event, const GError *failure)
         event.code = failure->domain == BMS_ERROR ? (BmsError)failure->code : BMS_ERROR_BENCH;
     }
     trace->now_s = clock_now(trace->inner);
+    if (task_number(trace->inner) != trace->task) {
+        trace->task = task_number(trace->inner);
+        store(trace, (TraceEvent){.kind = TRACE_TASK, .number = trace->task});
+    }
     store(trace, event);
     if (stop_wanted(trace) != trace->stopped) {
         trace->stopped = !trace->stopped;
@@ -138,10 +144,10 @@ static void traced_clock_free(Clock *clock)
 
 Trace *trace_new(Clock *inner)
 {
-    static const ClockOps ops = {traced_now, traced_wait_until, traced_clock_free};
+    static const ClockOps ops = {traced_now, traced_wait_until, traced_clock_free, NULL, NULL};
     Trace *trace = g_new0(Trace, 1);
 
-    trace->base = (Clock){.ops = &ops, .control = inner->control};
+    trace->base = (Clock){.ops = &ops, .control = inner->control, .scheduler = inner->scheduler};
     trace->inner = inner;
     trace->ports = g_ptr_array_new();
     trace->text = g_string_new(NULL);
@@ -171,7 +177,7 @@ static TracedPort *enter(Port *port)
     TracedPort *traced = (TracedPort *)port;
 
     traced->inner_held = clock_hold_stop(traced->inner->clock, port->clock->stop_held);
-    traced->trace->inside = true;
+    traced->trace->base.unrecorded = true;
     choose_control(traced->trace);
     return traced;
 }
@@ -180,7 +186,7 @@ static TracedPort *enter(Port *port)
 static bool leave(TracedPort *traced, TraceEvent event, GError *failure, GError **error)
 {
     clock_hold_stop(traced->inner->clock, traced->inner_held);
-    traced->trace->inside = false;
+    traced->trace->base.unrecorded = false;
     choose_control(traced->trace);
     event.role = traced->role;
     event.link = traced->base.link;

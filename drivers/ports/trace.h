@@ -1,5 +1,5 @@
 /* Records all that a run learns from outside, through its ports and its clock, so that replay.h can repeat the run.
- * A trace serves one thread, and many runs in turn. */
+ * A trace serves one thread, with its tasks, and many runs in turn. */
 #pragma once
 
 #include "drivers/ports/port.h"

@@ -17,6 +17,7 @@ typedef enum {
     TRACE_STOP,
     TRACE_RESUME, /* the stop was withdrawn */
     TRACE_END,
+    TRACE_TASK, /* the events that follow are those of task `number` */
 } TraceKind;
 
 typedef struct {

@@ -67,7 +67,7 @@ static void append_body(GString *text, const TraceEvent *event)
     g_string_append_printf(text, "%s %s", event->role != NULL ? event->role : NO_ROLE, KINDS[event->kind]);
     if (event->kind == TRACE_WRITE || event->kind == TRACE_READ) {
         append_bytes(text, event);
-    } else if (event->kind == TRACE_TIME) {
+    } else if (event->kind == TRACE_TIME || event->kind == TRACE_TASK) {
         g_string_append_printf(text, " %u", event->number);
     } else if (event->data != NULL) {
         g_string_append_printf(text, " %s", LINKS[event->link]);

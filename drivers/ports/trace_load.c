@@ -115,9 +115,12 @@ static bool take_details(Parser *parser, TraceEvent *event, GError **error)
     g_autoptr(GString) bytes = g_string_new(NULL);
     guint64 number;
 
-    if (event->kind == TRACE_TIME) {
-        if (!g_ascii_string_to_unsigned(take_word(parser), 10, 1, G_MAXUINT, &number, NULL))
-            return bms_fail(error, BMS_ERROR_USAGE, "the count of clock readings is missing");
+    if (event->kind == TRACE_TIME || event->kind == TRACE_TASK) {
+        bool counts = event->kind == TRACE_TIME;
+
+        if (!g_ascii_string_to_unsigned(take_word(parser), 10, counts, G_MAXUINT, &number, NULL))
+            return bms_fail(error, BMS_ERROR_USAGE, "the %s is missing",
+                            counts ? "count of clock readings" : "task's number");
         event->number = (unsigned)number;
         return true;
     }

@@ -6,9 +6,19 @@
 #include "drivers/ports/trace_file.h"
 
 static const char *const KINDS[] = {
-    [TRACE_BEGIN] = "begin", [TRACE_PORT] = "port",     [TRACE_OPEN] = "open", [TRACE_WRITE] = ">",
-    [TRACE_READ] = "<",      [TRACE_CLEAR] = "clear",   [TRACE_WAIT] = "wait", [TRACE_TIME] = "time",
-    [TRACE_STOP] = "stop",   [TRACE_RESUME] = "resume", [TRACE_END] = "end",   NULL,
+    [TRACE_BEGIN] = "begin",
+    [TRACE_PORT] = "port",
+    [TRACE_OPEN] = "open",
+    [TRACE_WRITE] = ">",
+    [TRACE_READ] = "<",
+    [TRACE_CLEAR] = "clear",
+    [TRACE_WAIT] = "wait",
+    [TRACE_TIME] = "time",
+    [TRACE_STOP] = "stop",
+    [TRACE_RESUME] = "resume",
+    [TRACE_END] = "end",
+    [TRACE_TASK] = "task",
+    NULL,
 };
 static const char *const LINKS[] = {
     [PORT_LINK_TCP] = "tcp",     [PORT_LINK_SERIAL] = "serial",   [PORT_LINK_USBTMC] = "usbtmc",

@@ -130,9 +130,9 @@ static bool check_due_dates(Run *run, GError **error)
 
 static bool connect_instruments(Run *run, GError **error)
 {
+    bool connected = fixture_connect_all(run->in->fixture, error);
+
     for (Role role = 0; role < ROLE_COUNT; role++) {
-        if (!fixture_connect(run->in->fixture, role, error))
-            return false;
         if (fixture_identity(run->in->fixture, role) == NULL)
             continue;
 
@@ -140,7 +140,7 @@ static bool connect_instruments(Run *run, GError **error)
         g_autofree char *identity = g_utf8_make_valid(fixture_identity(run->in->fixture, role), -1);
         record_set_fact(run->record, key, identity);
     }
-    return true;
+    return connected;
 }
 
 static void connect_bench(Run *run)

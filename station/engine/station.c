@@ -259,15 +259,6 @@ static void drop_fact(void *context, const char *key, const char *value)
     (void)value;
 }
 
-static bool connect_all(Fixture *fixture, GError **error)
-{
-    for (Role role = 0; role < ROLE_COUNT; role++) {
-        if (!fixture_connect(fixture, role, error))
-            return false;
-    }
-    return true;
-}
-
 static Insistence after_task(void *station)
 {
     return alarm_of(station).attended ? INSIST_UNTIL_CONFIRMED : INSIST_UNTIL_REACHED;
@@ -307,7 +298,7 @@ bool station_operate(Station *station, uint32_t seed, bool (*task)(Step *step, v
                  .simulated = station_is_simulated(station)};
     GError *still_live = NULL;
     GError *problem = NULL;
-    bool connected = connect_all(step.fixture, &problem);
+    bool connected = fixture_connect_all(step.fixture, &problem);
     bool done = connected && fixture_make_safe(step.fixture, &problem) && task(&step, context, &problem);
     /* A bench that another station is using is that station's to switch. */
     bool safe = connected ? make_safe_after_task(station, &still_live)

@@ -8,14 +8,18 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/tasks.h"
 #include "drivers/ports/real/claim.h"
 
 int connection_poll(const Connection *connection, short events, double deadline_s)
 {
-    double wait_s = CLAMP(deadline_s - clock_now(connection->base.clock), 0, CLOCK_SLICE_S);
-    struct timespec timeout = {.tv_nsec = lround(wait_s * 1e9)};
+    Clock *clock = connection->base.clock;
+    double wait_s = CLAMP(deadline_s - clock_now(clock), 0, CLOCK_SLICE_S);
+    struct timespec timeout = {.tv_nsec = task_number(clock) == 0 ? lround(wait_s * 1e9) : 0};
     struct pollfd watched = {.fd = connection->fd, .events = events};
 
+    if (task_number(clock) != 0 && wait_s > 0)
+        task_wait(clock, clock_now(clock) + wait_s, connection->fd, events);
     return ppoll(&watched, 1, &timeout, NULL) > 0 ? watched.revents : 0;
 }
 

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <ftdi.h>
 
+#include "common/tasks.h"
 #include "drivers/ports/real/claim.h"
 #include "drivers/ports/real/connection.h"
 
@@ -153,6 +154,8 @@ static bool ftdi_read(Connection *connection, uint8_t *bytes, size_t capacity, s
     if (received < 0 && received != USB_TIMED_OUT && received != USB_INTERRUPTED)
         return connection_lost(ftdi_get_error_string(chip), error);
     *count = (size_t)MAX(received, 0);
+    if (*count == 0 && task_number(connection->base.clock) != 0)
+        task_wait(connection->base.clock, 0, -1, 0);
     return true;
 }
 

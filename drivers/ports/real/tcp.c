@@ -41,12 +41,12 @@ static GList *look_up(const char *name, Clock *clock, double deadline_s)
 
     g_main_context_push_thread_default(context);
     g_resolver_lookup_by_name_async(resolver, name, cancellable, lookup_done, &lookup);
+    g_main_context_pop_thread_default(context);
     while (!lookup.done) {
         if (clock_now(clock) >= deadline_s || !clock_sleep(clock, LOOKUP_POLL_S, NULL))
             g_cancellable_cancel(cancellable);
         g_main_context_iteration(context, g_cancellable_is_cancelled(cancellable));
     }
-    g_main_context_pop_thread_default(context);
     return lookup.hosts;
 }
 
