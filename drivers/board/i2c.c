@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#define ORDINARY_LATENCY_S 0.004
 #define TRANSFER_TRIES 20
 #define RETRY_PAUSE_S 0.001
 
@@ -11,39 +10,13 @@
 
 const uint8_t I2C_PATTERN[I2C_PATTERN_BYTES] = {0xA5, 0x5A, 0x81, 0x7E};
 
-static const struct {
-    const char *model;
-    const I2cAdapter *adapter;
-    bool open_drain;
-} MODELS[] = {
-    {"FT232H", &I2C_OVER_MPSSE, true},
-    {"FT2232H", &I2C_OVER_MPSSE, false},
-    {"FT4232H", &I2C_OVER_MPSSE, false},
-};
-
-static const I2cAdapter *find_adapter(const char *model, bool *open_drain)
-{
-    for (size_t i = 0; i < G_N_ELEMENTS(MODELS); i++) {
-        if (g_ascii_strcasecmp(model, MODELS[i].model) == 0) {
-            *open_drain = MODELS[i].open_drain;
-            return MODELS[i].adapter;
-        }
-    }
-    return NULL;
-}
-
-bool i2c_adapter_known(const char *model, bool *open_drain)
-{
-    return find_adapter(model, open_drain) != NULL;
-}
-
 I2c *i2c_new(Port *port, const char *model, const I2cSetup *setup)
 {
-    bool open_drain;
-    const I2cAdapter *adapter = find_adapter(model, &open_drain);
-    I2c *i2c = g_malloc0(adapter->size);
+    const I2cModel *found = i2c_model_find(model);
+    I2c *i2c = g_malloc0(found->adapter->size);
 
-    i2c->adapter = adapter;
+    i2c->model = found;
+    i2c->adapter = found->adapter;
     i2c->port = port;
     i2c->name = g_strdup_printf("i2c (%s on %s)", model, port->name);
     i2c->setup = *setup;
@@ -77,13 +50,20 @@ bool i2c_start(I2c *i2c, GError **error)
     i2c->adapter_lost = true;
     i2c->losses = 0;
     i2c->cures = 0;
+    i2c->doubtful_silence = false;
     i2c->latency_s = INFINITY;
     return i2c->adapter->start(i2c, error);
 }
 
 bool i2c_bus_free(I2c *i2c, bool *free_now, GError **error)
 {
-    return i2c->adapter->bus_free(i2c, free_now, error);
+    *free_now = true;
+    return !i2c_sees_lines(i2c) || i2c->adapter->bus_free(i2c, free_now, error);
+}
+
+bool i2c_sees_lines(const I2c *i2c)
+{
+    return i2c->adapter->bus_free != NULL;
 }
 
 bool i2c_transfer_together(I2c *i2c, const I2cTransfer *transfers, size_t count, I2cOutcome *outcome, GError **error)
@@ -193,14 +173,28 @@ bool i2c_noisy(const I2c *i2c)
     return i2c->cures > 0;
 }
 
-BmsError i2c_blame(const I2c *i2c)
+void i2c_doubt_silence(I2c *i2c)
 {
+    i2c->doubtful_silence = !i2c_sees_lines(i2c);
+}
+
+bool i2c_take_doubt(I2c *i2c)
+{
+    bool doubtful = i2c->doubtful_silence;
+
+    i2c->doubtful_silence = false;
+    return doubtful;
+}
+
+BmsError i2c_blame(I2c *i2c)
+{
+    i2c_doubt_silence(i2c);
     return i2c_noisy(i2c) ? BMS_ERROR_BENCH : BMS_ERROR_BOARD;
 }
 
 double i2c_slowness_s(const I2c *i2c)
 {
-    return isfinite(i2c->latency_s) && i2c->latency_s > ORDINARY_LATENCY_S ? i2c->latency_s : 0;
+    return isfinite(i2c->latency_s) && i2c->latency_s > i2c->adapter->ordinary_latency_s ? i2c->latency_s : 0;
 }
 
 unsigned i2c_retry_count(const I2c *i2c)

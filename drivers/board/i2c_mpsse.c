@@ -218,6 +218,8 @@ static bool prove_reading(I2c *i2c, GError **error)
 
 const I2cAdapter I2C_OVER_MPSSE = {
     .size = sizeof(I2c),
+    .scheme = "ftdi://",
+    .ordinary_latency_s = 0.004,
     .misread_advice = "the wires to AD1 and AD2, the pull-ups and any isolator, or lower speed_khz",
     .start = start,
     .bus_free = bus_free,

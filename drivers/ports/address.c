@@ -23,6 +23,8 @@ static const Scheme SCHEMES[] = {
     {"prologix", PORT_LINK_GPIB, PORT_LINK_SERIAL, {"gpib", "baud"}, "prologix:///dev/ttyUSB0?gpib=5"},
     {"usbtmc", PORT_LINK_USBTMC, PORT_LINK_USBTMC, {NULL}, "usbtmc:///dev/usbtmc0"},
     {"ftdi", PORT_LINK_MPSSE, PORT_LINK_MPSSE, {"interface"}, "ftdi://USB-SERIAL-NUMBER"},
+    {"i2c", PORT_LINK_I2C_DEV, PORT_LINK_I2C_DEV, {NULL}, "i2c:///dev/i2c-1"},
+    {"ev2400", PORT_LINK_EV2400, PORT_LINK_EV2400, {NULL}, "ev2400:///dev/hidraw0"},
 };
 
 static bool parse_whole(const char *what, const char *text, unsigned min, unsigned max, unsigned *value, GError **error)
@@ -144,7 +146,7 @@ static bool parse_device(PortAddress *address, const Scheme *scheme, const char 
     if (scheme->link == PORT_LINK_MPSSE && strchr(text, '/') != NULL)
         return bms_fail(error, BMS_ERROR_USAGE, "an FTDI chip has no path; give %s, or ftdi:// for the only one",
                         scheme->example);
-    if (scheme->link != PORT_LINK_MPSSE && *text == '\0')
+    if (scheme->link != PORT_LINK_MPSSE && scheme->link != PORT_LINK_EV2400 && *text == '\0')
         return bms_fail(error, BMS_ERROR_USAGE, "it names neither a device, as %s does, nor a USB serial number",
                         scheme->example);
     if (*text != '/' && strchr(text, '/') != NULL)
@@ -173,8 +175,8 @@ static bool parse(PortAddress *address, const char *text, const SerialSettings *
 
     if (scheme == NULL)
         return bms_fail(error, BMS_ERROR_USAGE,
-                        "it must start with tcp://, vicp://, vxi11://, serial://, prologix://, usbtmc:// or ftdi://, "
-                        "or be a VISA resource name");
+                        "it must start with tcp://, vicp://, vxi11://, serial://, prologix://, usbtmc://, ftdi://, "
+                        "i2c:// or ev2400://, or be a VISA resource name");
     address->link = scheme->link;
     address->stream.link = scheme->carrier;
     address->stream.serial = defaults != NULL && defaults->baud > 0 ? *defaults : USUAL;

@@ -15,12 +15,19 @@ typedef enum {
     PORT_LINK_VXI11,
     PORT_LINK_GPIB,
     PORT_LINK_MPSSE,   /* an FTDI chip already in MPSSE mode; reads come without the USB status bytes */
+    PORT_LINK_I2C_DEV, /* an I2C bus of Linux's; i2c_dev_messages.h has what crosses it */
+    PORT_LINK_EV2400,  /* the 64-byte HID reports of TI's adapter */
     PORT_LINK_PROCESS, /* a program that the station runs; it has no address */
 } PortLink;
 
 static inline bool port_link_is_lan(PortLink link)
 {
     return link == PORT_LINK_TCP || link == PORT_LINK_VICP || link == PORT_LINK_VXI11;
+}
+
+static inline bool port_link_is_i2c(PortLink link)
+{
+    return link == PORT_LINK_MPSSE || link == PORT_LINK_I2C_DEV || link == PORT_LINK_EV2400;
 }
 
 typedef struct {

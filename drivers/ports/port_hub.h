@@ -7,6 +7,8 @@
  *     prologix:///dev/ttyUSB1?gpib=5                              prologix://USB-SERIAL-NUMBER?gpib=5
  *     usbtmc:///dev/usbtmc0                                       usbtmc://USB-SERIAL-NUMBER
  *     ftdi://[USB-SERIAL-NUMBER][?interface=B]
+ *     i2c:///dev/i2c-1                                            i2c://USB-SERIAL-NUMBER   i2c://PART-OF-ITS-NAME
+ *     ev2400:///dev/hidraw0                                       ev2400://[USB-SERIAL-NUMBER]
  *
  * or by the VISA names of visa_name.h. VICP, VXI-11 and GPIB are protocols over a TCP or serial stream, and several
  * GPIB ports share their adapter's stream. The streams come from a transport, which is what differs between a real and
@@ -16,8 +18,8 @@
 #include "drivers/ports/port.h"
 
 typedef struct {
-    PortLink link;         /* TCP, SERIAL, USBTMC or MPSSE */
-    const char *target;    /* a host, a device's path, or a USB serial number; "" for the only FTDI chip */
+    PortLink link;         /* TCP, SERIAL, USBTMC, or an I2C adapter's */
+    const char *target;    /* a host, a device's path, or a USB serial number; "" for the only such adapter */
     unsigned number;       /* the TCP port; the FTDI interface, from 0 for A */
     SerialSettings serial; /* on a serial line */
     bool low_latency;      /* likewise: its USB adapter is to pass on what it receives at once */

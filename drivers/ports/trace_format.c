@@ -42,7 +42,7 @@ static bool is_text(const TraceEvent *event)
         if (!g_ascii_isprint(event->data[i]) && !g_ascii_isspace(event->data[i]))
             return false;
     }
-    return event->link != PORT_LINK_MPSSE;
+    return !port_link_is_i2c(event->link);
 }
 
 static void append_bytes(GString *text, const TraceEvent *event)

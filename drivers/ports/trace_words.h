@@ -21,9 +21,17 @@ static const char *const KINDS[] = {
     NULL,
 };
 static const char *const LINKS[] = {
-    [PORT_LINK_TCP] = "tcp",     [PORT_LINK_SERIAL] = "serial",   [PORT_LINK_USBTMC] = "usbtmc",
-    [PORT_LINK_VICP] = "vicp",   [PORT_LINK_VXI11] = "vxi11",     [PORT_LINK_GPIB] = "gpib",
-    [PORT_LINK_MPSSE] = "mpsse", [PORT_LINK_PROCESS] = "process", NULL,
+    [PORT_LINK_TCP] = "tcp",
+    [PORT_LINK_SERIAL] = "serial",
+    [PORT_LINK_USBTMC] = "usbtmc",
+    [PORT_LINK_VICP] = "vicp",
+    [PORT_LINK_VXI11] = "vxi11",
+    [PORT_LINK_GPIB] = "gpib",
+    [PORT_LINK_MPSSE] = "mpsse",
+    [PORT_LINK_I2C_DEV] = "i2c-dev",
+    [PORT_LINK_EV2400] = "ev2400",
+    [PORT_LINK_PROCESS] = "process",
+    NULL,
 };
 static const char *const CODES[] = {
     [BMS_ERROR_USAGE] = "usage",

@@ -48,7 +48,8 @@ static void add_watching(Arguments *arguments, GOptionContext *context)
     MonitorRequest *request = &arguments->request;
     const GOptionEntry entries[] = {
         {"i2c", 0, 0, TEXT, &arguments->i2c, "Use no bench, only this adapter; the board has its own power", "ADDRESS"},
-        {"i2c-model", 0, 0, TEXT, &request->i2c_model, "With --i2c: the adapter's chip (default: FT232H)", "MODEL"},
+        {"i2c-model", 0, 0, TEXT, &request->i2c_model, "With --i2c: the adapter's chip (default: by the address)",
+         "MODEL"},
         {"no-clock-stretching", 0, 0, FLAG, &request->no_clock_stretching, "With --i2c: SCL is not wired to AD7", NULL},
         {"uart", 0, G_OPTION_FLAG_OPTIONAL_ARG | G_OPTION_FLAG_FILENAME, G_OPTION_ARG_CALLBACK, (void *)take_uart,
          "Read a TIDA-00449's frames, at this address or else on the bench", "[ADDRESS]"},

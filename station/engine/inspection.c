@@ -1,5 +1,6 @@
 #include "station/engine/inspection.h"
 
+#include "drivers/board/i2c.h"
 #include "fixtures/cells/contacts.h"
 #include "fixtures/checks/slowness.h"
 #include "fixtures/terminals/current_loop.h"
@@ -96,6 +97,7 @@ static void add_gap(void *findings, const char *step, const char *text)
 
 static void inspect_wiring(const Equipment *equipment, GArray *findings)
 {
+    const I2cModel *adapter = i2c_model_find(equipment->bench->instruments[ROLE_I2C].model);
     g_autoptr(GError) ends = NULL;
     g_autoptr(GError) loop = NULL;
 
@@ -103,7 +105,10 @@ static void inspect_wiring(const Equipment *equipment, GArray *findings)
         inspection_add(findings, "Wiring", FINDING_WARNING, "contacts", ends->message);
     if (!loop_blocks(equipment, &loop))
         inspection_add(findings, "Wiring", FINDING_WARNING, "current loop", loop->message);
-    if (!equipment->bench->i2c_stretching && (equipment->board == NULL || equipment->board->firmware.mailbox))
+    if (adapter->caution != NULL)
+        inspection_add(findings, "Wiring", FINDING_WARNING, adapter->name, adapter->caution);
+    if (adapter->link == PORT_LINK_MPSSE && !equipment->bench->i2c_stretching &&
+        (equipment->board == NULL || equipment->board->firmware.mailbox))
         inspection_add(findings, "Wiring", FINDING_WARNING, "clock_stretching",
                        "the MCU stretches the clock, and the adapter will not wait for it: a byte that the MCU serves "
                        "late costs a repeat of its frame; wire SCL to AD7, and set clock_stretching = yes");

@@ -149,7 +149,8 @@ static bool check_address(const MonitorRequest *request, const Options *options,
     if (request->over_uart)
         return link == PORT_LINK_SERIAL || link == PORT_LINK_TCP ||
                bms_fail(error, BMS_ERROR_USAGE, "--uart takes a serial:// or tcp:// address");
-    return link == PORT_LINK_MPSSE || bms_fail(error, BMS_ERROR_USAGE, "--i2c takes an ftdi:// address");
+    return port_link_is_i2c(link) ||
+           bms_fail(error, BMS_ERROR_USAGE, "--i2c takes an ftdi://, i2c:// or ev2400:// address");
 }
 
 static bool watch_serial_line(MonitorSession *session, PortHub *hub, GError **error)

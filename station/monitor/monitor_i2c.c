@@ -132,23 +132,39 @@ static bool meet_firmware(const MonitorSession *session, FirmwareLink *firmware,
                     identity.board, identity.cell_count, board->name);
 }
 
+static const I2cModel *choose_adapter(const MonitorRequest *request, GError **error)
+{
+    g_autofree char *names = i2c_model_names();
+    PortLink link;
+
+    if (!port_address_check(request->address, &link, error))
+        return NULL;
+
+    const I2cModel *model = request->i2c_model != NULL ? i2c_model_find(request->i2c_model) : i2c_model_usual(link);
+    if (model == NULL)
+        bms_set_error(error, BMS_ERROR_USAGE, "--i2c-model is %s, not \"%s\"", names, request->i2c_model);
+    else if (model->link != link)
+        bms_set_error(error, BMS_ERROR_USAGE, "the model %s has an %s address", model->name, i2c_model_scheme(model));
+    return model != NULL && model->link == link ? model : NULL;
+}
+
 bool monitor_over_adapter(MonitorSession *session, PortHub *hub, GError **error)
 {
     const MonitorRequest *request = session->request;
     const BoardFile *board = session->board;
-    const char *model = request->i2c_model != NULL ? request->i2c_model : "FT232H";
-    I2cSetup setup = {.speed_hz = ADAPTER_HZ, .stretching = !request->no_clock_stretching};
+    const I2cModel *model = choose_adapter(request, error);
 
-    if (!i2c_adapter_known(model, &setup.open_drain))
-        return bms_fail(error, BMS_ERROR_USAGE, "--i2c-model is FT232H, FT2232H or FT4232H, not \"%s\"", model);
+    if (model == NULL)
+        return false;
 
+    I2cSetup setup = {ADAPTER_HZ, model->open_drain, !request->no_clock_stretching};
     g_autoptr(Port) port = port_hub_open(hub, request->address, NULL, error);
     if (port == NULL) {
         g_prefix_error(error, "%s: ", request->address);
         return false;
     }
 
-    g_autoptr(I2c) i2c = i2c_new(port, model, &setup);
+    g_autoptr(I2c) i2c = i2c_new(port, model->name, &setup);
     g_autoptr(FirmwareLink) firmware = firmware_link_new(i2c, NULL, board->firmware.baud);
     g_autoptr(Bq76925) bq76925 = board->afe.family == AFE_BQ76925 ? bq76925_new(i2c) : NULL;
     g_autoptr(Bq769x0) bq769x0 = bq76925 == NULL ? bq769x0_new(i2c, bq769x0_variant(board->afe.variant),

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/board_facts.h"
+#include "firmware_testmode/protocol/protocol.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/power_cycle.h"
 #include "station/steps/methods/trims.h"
@@ -17,10 +18,15 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
 
 static bool declare(Outline *outline, GError **error)
 {
-    (void)error;
+    const I2cModel *adapter = i2c_model_find(outline->equipment->bench->instruments[ROLE_I2C].model);
+    size_t frame_bytes = PROTOCOL_FRAME_BYTES(CALIBRATION_BYTES(outline->board->cell_count));
+
     step_declare(outline, UNIT_COUNT, 0, "calibration.read_back");
     step_declare(outline, UNIT_COUNT, 0, "calibration.retained");
-    return true;
+    return outline->board->firmware.over_serial || frame_bytes <= adapter->longest_write ||
+           bms_fail(error, BMS_ERROR_USAGE,
+                    "its %s writes at most %zu bytes, and the record takes %zu; set link = serial in the board file",
+                    adapter->name, adapter->longest_write, frame_bytes);
 }
 
 static void fill_text(char *field, size_t capacity, const char *text)

@@ -192,6 +192,8 @@ static char *name_of(const StreamAddress *address)
                                address->number);
     if (address->link == PORT_LINK_MPSSE)
         return g_strdup_printf("ftdi://%s%s", address->target, address->number > 0 ? "?interface=B" : "");
+    if (port_link_is_i2c(address->link) && address->target[0] != '/')
+        return g_strconcat(address->link == PORT_LINK_EV2400 ? "ev2400://" : "i2c://", address->target, NULL);
     return g_strdup_printf("%s%s", address->target[0] == '/' ? "" : "USB ", address->target);
 }
 
@@ -199,10 +201,9 @@ static Port *real_open(void *takeover, const StreamAddress *address, Clock *cloc
 {
     static const PortOps ops = {real_write, real_read, real_clear, real_free};
     static const ConnectionKind *const KINDS[] = {
-        [PORT_LINK_TCP] = &CONNECTION_TCP,
-        [PORT_LINK_SERIAL] = &CONNECTION_SERIAL,
-        [PORT_LINK_USBTMC] = &CONNECTION_USBTMC,
-        [PORT_LINK_MPSSE] = &CONNECTION_FTDI,
+        [PORT_LINK_TCP] = &CONNECTION_TCP,         [PORT_LINK_SERIAL] = &CONNECTION_SERIAL,
+        [PORT_LINK_USBTMC] = &CONNECTION_USBTMC,   [PORT_LINK_MPSSE] = &CONNECTION_FTDI,
+        [PORT_LINK_I2C_DEV] = &CONNECTION_I2C_DEV, [PORT_LINK_EV2400] = &CONNECTION_EV2400,
     };
     const ConnectionKind *kind = KINDS[address->link];
     g_autofree char *name = name_of(address);

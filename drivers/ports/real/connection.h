@@ -36,6 +36,8 @@ extern const ConnectionKind CONNECTION_TCP;
 extern const ConnectionKind CONNECTION_SERIAL;
 extern const ConnectionKind CONNECTION_USBTMC;
 extern const ConnectionKind CONNECTION_FTDI;
+extern const ConnectionKind CONNECTION_I2C_DEV;
+extern const ConnectionKind CONNECTION_EV2400;
 
 /* Claims the device that the address names, by its path or through `find`, which turns a USB serial number into one.
  * Returns the device's own path, without links; the caller frees. */

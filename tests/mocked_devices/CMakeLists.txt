@@ -1,0 +1,6 @@
+pkg_check_modules(UMOCKDEV IMPORTED_TARGET umockdev-1.0)
+if(UMOCKDEV_FOUND)
+  bms_tests(USES bms_virtual bms_board_drivers PkgConfig::UMOCKDEV)
+  target_sources(mocked_devices.adapters PRIVATE ../virtual_bench/rig.c)
+  target_link_libraries(mocked_devices.adapters PRIVATE bms_instruments)
+endif()
