@@ -23,7 +23,7 @@ static inline uint8_t *command_reply(Firmware *firmware)
     return firmware->reply + PROTOCOL_AT_PAYLOAD;
 }
 
-/* These append to the reply's payload. */
+/* command_reply.c: these append to the reply's payload. */
 void command_add_8(Firmware *firmware, uint8_t value);
 void command_add_16(Firmware *firmware, uint16_t value);
 void command_add_32(Firmware *firmware, uint32_t value);

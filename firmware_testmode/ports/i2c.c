@@ -1,16 +1,7 @@
-/* The I2C unit: the mailbox's target by interrupt, and master by polling for one transfer at a time. */
-#include "firmware_testmode/ports/port.h"
+/* The I2C unit: master by polling for one transfer at a time, and between them the target that interrupts.c serves. */
+#include "firmware_testmode/ports/i2c.h"
 
-/* I2C_MODE and I2C_CONTROL: two registers in the USCI, and the two halves of one in the eUSCI. */
-#define AS_TARGET 0x07U
-#define AS_MASTER 0x0FU
-#define SOFTWARE_RESET 0x01U
-#define SEND_START 0x02U
-#define SEND_STOP 0x04U
-#define TRANSMITTING 0x10U
-#define FROM_SMCLK 0x80U
-/* I2C_STATUS */
-#define BUS_BUSY 0x10U
+#include "firmware_testmode/ports/port.h"
 
 /* 91 kHz, which the clock's tolerance leaves below 100 kHz. */
 #define CLOCK_DIVIDER 88U
@@ -43,34 +34,6 @@ void i2c_start(void)
 {
     pins_give_to_serial(I2C_SCL_PIN | I2C_SDA_PIN, true);
     become_target();
-}
-
-static bool take_state_flag(uint8_t flag)
-{
-    if (!(cpu_read_8(I2C_STATE_FLAGS) & flag))
-        return false;
-    cpu_clear_8(I2C_STATE_FLAGS, flag);
-    return true;
-}
-
-void i2c_serve(void)
-{
-    if (FIRMWARE_CONFIG.application_only || port_hal.mastering)
-        return;
-
-    /* Read first: a byte's flag is then never served before the start that it follows. */
-    uint8_t data_flags = cpu_read_8(I2C_DATA_FLAGS);
-    if (take_state_flag(I2C_STARTED))
-        firmware_mailbox_begin(&port_firmware, cpu_read_8(I2C_CONTROL) & TRANSMITTING);
-    if (data_flags & I2C_RECEIVED)
-        firmware_mailbox_receive(&port_firmware, cpu_read_8(I2C_RECEIVE));
-    if (data_flags & I2C_CAN_SEND)
-        cpu_write_8(I2C_TRANSMIT, firmware_mailbox_send(&port_firmware));
-    /* A stop waits for the last byte to be taken. On a bus that is busy again it is stale, and the next start does its
-     * work. */
-    if (!(cpu_read_8(I2C_DATA_FLAGS) & I2C_RECEIVED) && take_state_flag(I2C_STOPPED) &&
-        !(cpu_read_8(I2C_STATUS) & BUS_BUSY))
-        firmware_mailbox_end(&port_firmware);
 }
 
 static bool refused(void)

@@ -2,11 +2,8 @@
 #include "firmware_testmode/ports/port.h"
 
 #define ALERT_IS_LOW (FIRMWARE_CONFIG.afe == FIRMWARE_BQ76925)
-#define BASE_OF(pin) ((uint16_t)GPIO_BASE((pin) >> 3))
-#define BIT_OF(pin) ((uint8_t)(1U << ((pin)&7)))
 
 static const uint8_t OUTPUT_PINS[HAL_OUTPUT_COUNT] = BOARD_OUTPUT_PINS;
-static const uint8_t ANALOG_INPUTS[HAL_ANALOG_COUNT] = BOARD_ANALOG_INPUTS;
 
 static void change(uint8_t pin, uint8_t offset, bool set)
 {
@@ -34,8 +31,8 @@ static void claim_analog_pins(void)
     uint8_t bits = BOARD_PULSE_INPUT != NO_PIN ? BIT_OF(BOARD_PULSE_INPUT) : 0;
 
     for (unsigned input = 0; input < HAL_ANALOG_COUNT; input++) {
-        if (ANALOG_INPUTS[input] != NO_PIN)
-            bits |= BIT_OF(ANALOG_INPUTS[input]);
+        if (analog_pin((HalAnalog)input) != NO_PIN)
+            bits |= BIT_OF(analog_pin((HalAnalog)input));
     }
     analog_claim_pins(bits);
 }
@@ -70,20 +67,6 @@ void pins_give_to_serial(uint8_t bits, bool given)
         cpu_clear_8(SERIAL_PINS_SELECT, bits);
         cpu_clear_8(SERIAL_PINS_SELECT_2, bits);
     }
-}
-
-uint8_t pins_analog_channel(HalAnalog input)
-{
-    return ANALOG_INPUTS[input] & 7;
-}
-
-bool pin_interrupt(void)
-{
-    system_wake();
-    change(BOARD_ALERT_PIN, GPIO_IFG, false);
-    firmware_alert(&port_firmware);
-    port_hal.event = true;
-    return true;
 }
 
 void hal_output_set(Hal *hal, HalOutput output, bool on)

@@ -3,9 +3,6 @@
 
 #include <stddef.h>
 
-Hal port_hal;
-Firmware port_firmware;
-
 void port_start(void)
 {
     system_feed_watchdog();
@@ -37,24 +34,4 @@ void port_turn(void)
     port_hal.more_may_come = port_hal.event;
     port_hal.event = false;
     sleep_for(firmware_poll(&port_firmware));
-}
-
-bool port_await(uint16_t address, uint8_t bits, uint8_t value)
-{
-    for (uint16_t tries = PORT_PATIENCE; tries > 0; tries--) {
-        if ((cpu_read_8(address) & bits) == value)
-            return true;
-    }
-    return false;
-}
-
-/* The G2553 spreads the flags of both units over two shared vectors, so one handler looks at all. */
-bool serial_interrupt(void)
-{
-    system_wake();
-    if (BOARD_HAS_UART)
-        uart_serve();
-    i2c_serve();
-    port_hal.event = true;
-    return true;
 }

@@ -1,5 +1,7 @@
 /* The parts of a port, as they see each other. The files of this folder serve both MCUs, whose timers and serial units
- * differ in little but their addresses; the rest is in a folder for each. A port is compiled for one board. */
+ * differ in little but their addresses; the rest is in a folder for each. A port is compiled for one board.
+ *
+ * port.c and interrupts.c call the core. The core calls the other files, and they never call back. */
 #pragma once
 
 #include "firmware_testmode/core/firmware.h"
@@ -15,6 +17,11 @@
 /* How often a flag is looked at before its peripheral counts as stuck: some milliseconds. */
 #define PORT_PATIENCE 2000U
 
+#define BASE_OF(pin) ((uint16_t)GPIO_BASE((pin) >> 3))
+#define BIT_OF(pin) ((uint8_t)(1U << ((pin)&7)))
+/* In UART_FLAGS and UART_INTERRUPTS. */
+#define UART_RECEIVED 0x01U
+
 struct Hal {
     volatile uint32_t time_ms;
     volatile uint16_t sleep_left_ms;
@@ -26,18 +33,18 @@ struct Hal {
     bool more_may_come; /* an event led to that poll */
 };
 
-/* Interrupts have no other way to them. */
+/* shared.c. Interrupts have no other way to these two. */
 extern Hal port_hal;
 extern Firmware port_firmware;
+/* False if the bits of this 8-bit register did not come to `value` in time. */
+bool port_await(uint16_t address, uint8_t bits, uint8_t value);
 
 /* port.c */
 void port_start(void);
 /* One turn of the main loop: the core's work, then sleep. */
 void port_turn(void);
-/* False if the bits of this 8-bit register did not come to `value` in time. */
-bool port_await(uint16_t address, uint8_t bits, uint8_t value);
 
-/* Interrupt handlers return whether to wake the main loop. */
+/* ticker.c and interrupts.c. A handler returns whether to wake the main loop. */
 bool timer_interrupt(void);
 bool serial_interrupt(void);
 bool pin_interrupt(void);
@@ -52,14 +59,10 @@ void pins_start(void);
 void pins_set(uint8_t pin, bool high);
 /* Takes the pull-down off pins of port 1, and gives them to a serial unit, or back to the port. */
 void pins_give_to_serial(uint8_t bits, bool given);
-/* The ADC's channel. */
-uint8_t pins_analog_channel(HalAnalog input);
 
-/* uart.c and i2c.c. `_serve` is their part of serial_interrupt(). */
+/* uart.c and i2c.c */
 void uart_start(void);
-void uart_serve(void);
 void i2c_start(void);
-void i2c_serve(void);
 
 /* The MCU's system.c */
 void system_start_clocks(void);
@@ -72,6 +75,18 @@ void system_wake(void);
 void system_reset_pins(void);
 void system_release_pins(void);
 void system_set_baud(void);
+
+static inline uint8_t analog_pin(HalAnalog input)
+{
+    static const uint8_t PINS[HAL_ANALOG_COUNT] = BOARD_ANALOG_INPUTS;
+
+    return PINS[input];
+}
+
+static inline uint8_t analog_channel(HalAnalog input)
+{
+    return analog_pin(input) & 7;
+}
 
 /* The MCU's analog.c */
 void analog_claim_pins(uint8_t bits);

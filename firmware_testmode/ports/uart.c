@@ -4,7 +4,6 @@
 #define SOFTWARE_RESET 0x01U
 #define FROM_SMCLK 0x80U
 #define BUSY 0x01U
-#define RECEIVED 0x01U
 #define CAN_SEND 0x02U
 
 void uart_start(void)
@@ -13,13 +12,7 @@ void uart_start(void)
     system_set_baud();
     pins_give_to_serial(UART_PINS, true);
     cpu_write_8(UART_CONTROL, FROM_SMCLK);
-    cpu_set_8(UART_INTERRUPTS, RECEIVED);
-}
-
-void uart_serve(void)
-{
-    if (cpu_read_8(UART_FLAGS) & RECEIVED)
-        firmware_serial_receive(&port_firmware, cpu_read_8(UART_RECEIVE));
+    cpu_set_8(UART_INTERRUPTS, UART_RECEIVED);
 }
 
 void hal_serial_send(Hal *hal, const uint8_t *bytes, uint8_t count)

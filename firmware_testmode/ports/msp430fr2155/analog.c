@@ -45,7 +45,7 @@ uint32_t hal_analog_sum(Hal *hal, HalAnalog input, uint8_t samples)
     cpu_write_16(ADCCTL0, ON_WITH_64_CLOCKS);
     cpu_write_16(ADCCTL1, TIMED_SAMPLING);
     cpu_write_16(ADCCTL2, TWELVE_BITS);
-    cpu_write_16(ADCMCTL0, INTERNAL_REFERENCE | pins_analog_channel(input));
+    cpu_write_16(ADCMCTL0, INTERNAL_REFERENCE | analog_channel(input));
     port_await(PMMCTL2 + 1, REFERENCE_READY, REFERENCE_READY);
     for (; samples > 0; samples--) {
         cpu_write_16(ADCCTL0, ON_WITH_64_CLOCKS | CONVERT);

@@ -55,7 +55,7 @@ uint32_t hal_analog_sum(Hal *hal, HalAnalog input, uint8_t samples)
     uint32_t sum = 0;
 
     (void)hal;
-    cpu_write_16(ADC10CTL1, (uint16_t)((unsigned)pins_analog_channel(input) << CHANNEL_SHIFT));
+    cpu_write_16(ADC10CTL1, (uint16_t)((unsigned)analog_channel(input) << CHANNEL_SHIFT));
     cpu_write_16(ADC10CTL0, control);
     cpu_spin(REFERENCE_SETTLE_US);
     for (; samples > 0; samples--)
