@@ -92,3 +92,5 @@ static inline uint8_t analog_channel(HalAnalog input)
 void analog_claim_pins(uint8_t bits);
 /* Only where there is an LMT01. */
 void analog_count_pulses(bool on);
+/* For another interrupt: counts a pulse that is waiting for it to end. */
+void analog_take_pulse(void);

@@ -55,6 +55,10 @@ bool timer_interrupt(void)
         system_wake();
         return true;
     }
+#if BOARD_PULSE_INPUT != NO_PIN
+    /* This handler lasts about as long as the time between two pulses, and the second would be lost. */
+    analog_take_pulse();
+#endif
     port_hal.time_ms++;
     return port_hal.sleep_left_ms > 0 && --port_hal.sleep_left_ms == 0;
 }

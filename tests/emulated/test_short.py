@@ -15,6 +15,12 @@ class Short(EmulatedTest):
                                              own_sets=(f"firmware.store={store}",))
         self.assertIn(b"SN0001", store.read_bytes())
 
+    def test_no_pulse_of_a_fast_lmt01_is_lost_to_the_timers_interrupt(self):
+        # Nearly the data sheet's 94 kHz, and no multiple of the timer's 1 kHz: the pulses meet it at every phase.
+        options = ("--only", "temperatures", "--set", "lmt01.rate_hz=93700")
+        self.assertAlmostEqual(self.run_images("tida-00449", *options).value("lmt01.temperature"),
+                               self.run_virtual(*options, board="tida-00449").value("lmt01.temperature"), delta=0.03)
+
     def test_the_fr2155s_image_sleeps_and_answers_on_rs485(self):
         self.assert_passes_as_the_host_build("tida-010074", "--allow-partial", "--only", "serial_line,standby")
 

@@ -20,6 +20,7 @@
 #define REFERENCE_PIN 0x10U
 
 #define CACTL1 0x59U
+#define COMPARATOR_FLAG 0x01U
 #define COMPARATOR_INTERRUPT 0x02U
 /* On, with a quarter of the supply at its + input (TIDA-00449 design guide, 4.2.3.3). */
 #define COMPARATOR_ON 0x18U
@@ -77,6 +78,14 @@ void analog_count_pulses(bool on)
     cpu_spin(COMPARATOR_SETTLE_US);
     /* This also clears a flag that switching on has set. */
     cpu_write_8(CACTL1, COMPARATOR_ON | COMPARATOR_INTERRUPT);
+}
+
+void analog_take_pulse(void)
+{
+    if (cpu_read_8(CACTL1) == (COMPARATOR_ON | COMPARATOR_INTERRUPT | COMPARATOR_FLAG)) {
+        cpu_clear_8(CACTL1, COMPARATOR_FLAG);
+        pulse_count++;
+    }
 }
 
 uint16_t hal_pulse_count(Hal *hal)
