@@ -1,14 +1,11 @@
-"""A trace of another release opens, and shows its run.
+"""A trace of another release opens, and shows its run."""
 
-data/release-0.1.0.trace.gz is what release 0.1.0 left after
-run --board bq76925-6s --virtual --serial OLD1 --only ship --set ship.current_ua=50 --operator tester
-"""
-
-import gzip
+import tarfile
 
 from tests.support.station import SOURCE, StationTest
 
-RELEASED = gzip.decompress((SOURCE / "tests/end_to_end/data/release-0.1.0.trace.gz").read_bytes()).decode()
+with tarfile.open(SOURCE / "tests/released/0.1.0/stored.tar.gz") as archive:
+    RELEASED = archive.extractfile(next(name for name in archive.getnames() if name.endswith(".trace"))).read().decode()
 
 
 class OldTraces(StationTest):
@@ -18,7 +15,7 @@ class OldTraces(StationTest):
 
     def assert_shown_as_recorded(self, outcome, *words):
         self.assert_status(outcome, 3)
-        for expected in ("bq76925-6s OLD1 on bench line (SIMULATED)", "made by bms-station 0.1.0", *words):
+        for expected in ("bq76925-6s OLD2 on bench line (SIMULATED)", "made by bms-station 0.1.0", *words):
             self.assertIn(expected, outcome.text)
         self.assertNotIn("fault of the bench", outcome.text)
 

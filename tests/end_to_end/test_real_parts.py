@@ -4,7 +4,7 @@ import re
 
 from tests.support.station import SOURCE, StationTest
 
-RELEASED = SOURCE / "tests/support/release-0.1.0"
+RELEASED = SOURCE / "tests/released/0.1.0"
 
 
 class RealParts(StationTest):
@@ -51,14 +51,14 @@ class RealParts(StationTest):
         self.assert_status(self.run_steps("scd", board="tida-00449", sets=["RG=1530"]), 0)
 
     def test_the_released_files_of_tida_00449_keep_working(self):
-        outcome = self.run_steps("identity,mcu_sensing", board=RELEASED / "tida-00449.ini")
+        outcome = self.run_steps("identity,mcu_sensing", board=RELEASED / "boards/tida-00449.ini")
         self.assert_status(outcome, 0)
         self.assertEqual(outcome.rows["mcu.current_error"]["verdict"], "PASS")
-        outcome = self.run_steps("mcu_sensing", "--limits", RELEASED / "tida-00449.csv", board="tida-00449")
+        outcome = self.run_steps("mcu_sensing", "--limits", RELEASED / "limits/tida-00449.csv", board="tida-00449")
         self.assert_status(outcome, 0)
 
     def test_a_copy_of_the_released_board_file_finds_its_limits_among_the_shipped_ones(self):
-        board = self.edited("tests/support/release-0.1.0/tida-00449.ini")
+        board = self.edited("tests/released/0.1.0/boards/tida-00449.ini")
         outcome = self.run_steps("mcu_sensing", board=board)
         self.assert_status(outcome, 0)
         self.assertEqual(outcome.rows["mcu.current_error"]["verdict"], "PASS")

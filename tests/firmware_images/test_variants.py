@@ -69,7 +69,7 @@ class Variants(StationTest):
         self.assertEqual(list(self.scratch.glob("*.hex")), [])
 
     def test_a_released_board_file_still_has_images_and_is_told_what_new_ones_need(self):
-        board = SOURCE / "tests/support/release-0.1.0/tida-00449.ini"
+        board = SOURCE / "tests/released/0.1.0/boards/tida-00449.ini"
         outcome = self.flash_application(board)
         self.assert_status(outcome, 0)
         self.assertIn("tida-00449-0.1.0-application.hex", outcome.text)

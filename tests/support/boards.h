@@ -2,4 +2,4 @@
 #pragma once
 
 /* TIDA-00449 as release 0.1.0 described it: with an amplifier for the current, and the ADC's own reference. */
-#define BOARD_WITH_AMPLIFIER "../../tests/support/release-0.1.0/tida-00449"
+#define BOARD_WITH_AMPLIFIER "../../tests/released/0.1.0/boards/tida-00449"

@@ -1,0 +1,1 @@
+bms_program_tests()
