@@ -10,3 +10,6 @@
 #define FACT_UNSEEN "bench.unseen"
 /* Set only if a balancing drive reaches another cell: "swapped 3 7", "bridged 3 7" or "misled 4 5". */
 #define FACT_MISWIRED "balancing.miswired"
+#define MISWIRED_BRIDGED "bridged"
+#define MISWIRED_SWAPPED "swapped"
+#define MISWIRED_MISLED "misled"

@@ -78,11 +78,11 @@ static const Candidate CANDIDATES[] = {
     {{"WINDOWS-1253", "Windows-1253 (Greek)", CODE_PAGE_OTHER},
      11,
      G_UNICODE_SCRIPT_GREEK,
-     "αοιετσνηυρπκλςάέήίό",
+     "αοιετσνηυρπκλςάέήίόμ",
      0,
      0},
-    {{"WINDOWS-1255", "Windows-1255 (Hebrew)", CODE_PAGE_OTHER}, 12, G_UNICODE_SCRIPT_HEBREW, "יוהלארתבמש", 0, 0},
-    {{"WINDOWS-1256", "Windows-1256 (Arabic)", CODE_PAGE_OTHER}, 12, G_UNICODE_SCRIPT_ARABIC, "اليمونرتبة", 0, 0},
+    {{"WINDOWS-1255", "Windows-1255 (Hebrew)", CODE_PAGE_OTHER}, 12, G_UNICODE_SCRIPT_HEBREW, "יוהלארתבמשנדקעח", 0, 0},
+    {{"WINDOWS-1256", "Windows-1256 (Arabic)", CODE_PAGE_OTHER}, 12, G_UNICODE_SCRIPT_ARABIC, "اليمونرتبةدعسكحف", 0, 0},
     {{"CP874", "Windows-874 (Thai)", CODE_PAGE_OTHER}, 12, G_UNICODE_SCRIPT_THAI, "านรอกเงมยวดทสตบ", 0, 0},
     {{"UTF-8", "UTF-8", CODE_PAGE_DAMAGED_UTF8}, 4, G_UNICODE_SCRIPT_UNKNOWN, "", 0, 0},
 };
@@ -151,9 +151,10 @@ static unsigned letter_bits(const Candidate *candidate, gunichar before, gunicha
 
     if (g_unichar_get_script(character) != candidate->script)
         return 12;
-    if (is_among(g_unichar_tolower(character), candidate->frequent))
-        return 5 + capital_bits;
-    return (candidate->script == G_UNICODE_SCRIPT_LATIN ? 11 : 7) + capital_bits;
+    if (!is_among(g_unichar_tolower(character), candidate->frequent))
+        return 11 + capital_bits;
+    /* An accented letter is rarer among Latin ones than another alphabet's letter is among its own. */
+    return (candidate->script == G_UNICODE_SCRIPT_LATIN ? 5 : 4) + capital_bits;
 }
 
 static unsigned count_odd_neighbours(const Candidate *candidate, gunichar before, gunichar character, gunichar after)

@@ -146,6 +146,18 @@ void ini_reject(Ini *ini, const char *section, const char *key, const char *form
     ini->problem_is_absence = find(ini, section, key) == NULL;
 }
 
+void ini_warn(Ini *ini, const char *section, const char *key, const char *format, ...)
+{
+    g_autofree char *place = ini_locate(ini, section, key);
+    va_list arguments;
+
+    g_string_append_printf(ini->warnings, "%s: ", place);
+    va_start(arguments, format);
+    g_string_append_vprintf(ini->warnings, format, arguments);
+    va_end(arguments);
+    g_string_append_c(ini->warnings, '\n');
+}
+
 static GPtrArray *known_keys(Ini *ini, const char *section)
 {
     GPtrArray *keys = g_hash_table_lookup(ini->known_keys, section);
@@ -225,10 +237,9 @@ static void warn_of_comment(Ini *ini, Entry *entry, const char *value, const cha
     if (comment == NULL || entry->warned_of)
         return;
     entry->warned_of = true;
-    g_string_append_printf(ini->warnings,
-                           "%s, line %u: %s is \"%s\", and \"%s\" is taken as a comment; put the value in double "
-                           "quotes to show where it ends\n",
-                           ini->path, entry->line, entry->key, value, comment);
+    ini_warn(ini, entry->section, entry->key,
+             "%s is \"%s\", and \"%s\" is taken as a comment; put the value in double quotes to show where it ends",
+             entry->key, value, comment);
 }
 
 const char *ini_text(Ini *ini, const char *section, const char *key, const char *fallback)

@@ -63,6 +63,8 @@ unsigned ini_wholes(Ini *ini, const char *section, const char *key, unsigned min
 
 /* Notes a problem that only the caller can see, at the key's line; without the key, at the section's. */
 void ini_reject(Ini *ini, const char *section, const char *key, const char *format, ...) G_GNUC_PRINTF(4, 5);
+/* Likewise for what stops nothing: see ini_warnings(). */
+void ini_warn(Ini *ini, const char *section, const char *key, const char *format, ...) G_GNUC_PRINTF(4, 5);
 
 /* Fails with the first problem so far. */
 bool ini_check(const Ini *ini, GError **error);

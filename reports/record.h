@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/board_facts.h"
+#include "common/symptom.h"
 #include "limits/limits.h"
 
 typedef enum {
@@ -34,6 +35,7 @@ typedef struct {
     char *limit_source; /* this and the note may be NULL */
     Verdict verdict;
     char *note;
+    Symptom symptom; /* of a failure; only its note is stored */
 } RecordRow;
 
 /* A waveform, thinned for plots. */

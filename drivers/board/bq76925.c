@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/quantity.h"
+#include "common/symptom.h"
 #include "firmware_testmode/protocol/afe_crc.h"
 
 enum {
@@ -86,7 +87,7 @@ bool bq76925_read(Bq76925 *afe, uint8_t number, uint8_t *value, GError **error)
             *value = bytes[0];
             return true;
         }
-    } while (i2c_retry(&tries, outcome == I2C_DONE ? "a wrong CRC" : i2c_outcome_text(outcome), error));
+    } while (i2c_retry_transfer(&tries, outcome, error));
     return false;
 }
 
@@ -115,8 +116,9 @@ static bool change(Bq76925 *afe, uint8_t number, uint8_t mask, uint8_t bits, GEr
         uint8_t wanted = (uint8_t)((value & ~mask) | bits);
         if (pass == WRITE_PASSES) {
             i2c_abandon(&tries);
-            return bms_fail(error, i2c_blame(afe->i2c),
-                            "bq76925 ignores writes: register 0x%02X reads 0x%02X, not 0x%02X", number, value, wanted);
+            return bms_fail_with(error, i2c_blame(afe->i2c), SYMPTOM_AFE_IGNORES_WRITES,
+                                 "bq76925 ignores writes: register 0x%02X reads 0x%02X, not 0x%02X", number, value,
+                                 wanted);
         }
         if ((pass > 0 && !i2c_retry(&tries, "a write that does not read back", error)) ||
             !write_once(afe, number, wanted, error))
@@ -267,5 +269,6 @@ bool bq76925_sleep(Bq76925 *afe, GError **error)
         if (silent)
             return true;
     }
-    return bms_fail(error, i2c_blame(afe->i2c), "bq76925 ignores writes: it does not go to sleep");
+    return bms_fail_with(error, i2c_blame(afe->i2c), SYMPTOM_AFE_IGNORES_WRITES,
+                         "bq76925 ignores writes: it does not go to sleep");
 }

@@ -1,4 +1,5 @@
 /* Start-up, flags, FETs and readings. */
+#include "common/symptom.h"
 #include "drivers/board/bq769x0_registers.h"
 
 #include <math.h>
@@ -263,7 +264,8 @@ static bool clear_counter_flag(Bq769x0 *afe, double *cleared_s, GError **error)
         if (!(flags & BQ769X0_CC_READY))
             return true;
     }
-    return bms_fail(error, BMS_ERROR_BOARD, "%s ignores writes: CC_READY cannot be cleared", afe->name);
+    return bms_fail_with(error, BMS_ERROR_BOARD, SYMPTOM_AFE_IGNORES_WRITES,
+                         "%s ignores writes: CC_READY cannot be cleared", afe->name);
 }
 
 typedef struct {

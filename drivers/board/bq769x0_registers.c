@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "common/symptom.h"
 #include "firmware_testmode/protocol/afe_crc.h"
 
 #define MAX_REGISTERS (2 * BQ769X0_MAX_INPUTS)
@@ -61,7 +62,7 @@ static bool read_copies(Bq769x0 *afe, I2cTries *tries, uint8_t first, size_t cou
             tries->answered = true;
             return true;
         }
-    } while (i2c_retry(tries, outcome == I2C_DONE ? "a wrong CRC" : i2c_outcome_text(outcome), error));
+    } while (i2c_retry_transfer(tries, outcome, error));
     return false;
 }
 
@@ -145,7 +146,7 @@ static bool write_register(Bq769x0 *afe, uint8_t number, uint8_t value, GError *
     do {
         if (!i2c_transfer(afe->i2c, &transfer, &outcome, error))
             return false;
-    } while (outcome != I2C_DONE && i2c_retry(&tries, i2c_outcome_text(outcome), error));
+    } while (outcome != I2C_DONE && i2c_retry_transfer(&tries, outcome, error));
     return outcome == I2C_DONE;
 }
 
@@ -231,9 +232,9 @@ static bool settle(Bq769x0 *afe, Settings *settings, GError **error)
             i2c_abandon(&tries);
             /* A write that passed its CRC has arrived, however noisy the link. */
             BmsError blame = afe->variant.crc ? BMS_ERROR_BOARD : i2c_blame(afe->i2c);
-            return bms_fail(error, blame,
-                            "%s ignores writes: register 0x%02X reads 0x%02X, not 0x%02X; check its part number",
-                            afe->name, number, settings->present[number], settings->wanted[number]);
+            return bms_fail_with(error, blame, SYMPTOM_AFE_IGNORES_WRITES,
+                                 "%s ignores writes: register 0x%02X reads 0x%02X, not 0x%02X; check its part number",
+                                 afe->name, number, settings->present[number], settings->wanted[number]);
         }
         if (pass > 0 && !i2c_retry(&tries, "a write that does not read back", error))
             return false;

@@ -1,3 +1,4 @@
+#include "common/symptom.h"
 #include "drivers/board/firmware_exchange.h"
 
 #include <string.h>
@@ -71,7 +72,8 @@ bool firmware_check_result(const FirmwareLink *link, const FirmwareExchange *exc
     if (result >= G_N_ELEMENTS(REASONS))
         return bms_fail(error, BMS_ERROR_BOARD, "%s: %s failed with the unknown result %u", link->name, exchange->name,
                         (unsigned)result);
-    return bms_fail(error, blame, "%s: %s failed: %s", link->name, exchange->name, REASONS[result]);
+    return bms_fail_with(error, blame, result == PROTOCOL_FAULT_LATCHED ? SYMPTOM_AFE_FAULT_LATCHED : SYMPTOM_NONE,
+                         "%s: %s failed: %s", link->name, exchange->name, REASONS[result]);
 }
 
 static bool check_length(const FirmwareLink *link, const FirmwareExchange *exchange, GError **error)
@@ -141,9 +143,10 @@ static bool await_identity(FirmwareLink *link, FirmwareExchange *exchange, doubl
         if (outcome == FIRMWARE_REPLIED)
             return true;
         if (overdue)
-            return bms_fail(error, i2c_blame(link->i2c),
-                            "%s: %s; check that the MCU has its supply and holds the test-mode firmware", link->name,
-                            outcome == FIRMWARE_SILENT ? "no answer" : "no valid answer");
+            return bms_fail_with(error, i2c_blame(link->i2c),
+                                 outcome == FIRMWARE_SILENT ? SYMPTOM_MCU_SILENT : SYMPTOM_NONE,
+                                 "%s: %s; check that the MCU has its supply and holds the test-mode firmware",
+                                 link->name, outcome == FIRMWARE_SILENT ? "no answer" : "no valid answer");
         if ((link->serial != NULL && !link->lacks_mailbox && !wake_serial_line(link, exchange, error)) ||
             !clock_sleep(clock, IDENTIFY_POLL_S, error))
             return false;

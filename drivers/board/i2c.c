@@ -1,3 +1,4 @@
+#include "common/symptom.h"
 #include "drivers/board/i2c_adapter.h"
 
 #include <math.h>
@@ -86,7 +87,7 @@ bool i2c_probe(I2c *i2c, uint8_t address, bool *acknowledged, GError **error)
         if (!i2c_transfer(i2c, &(I2cTransfer){.address = address}, &outcome, error))
             return false;
         *acknowledged = outcome == I2C_DONE;
-    } while (outcome == I2C_DISTURBED && i2c_retry(&tries, i2c_outcome_text(outcome), error));
+    } while (outcome == I2C_DISTURBED && i2c_retry_transfer(&tries, outcome, error));
     return outcome != I2C_DISTURBED;
 }
 
@@ -131,16 +132,20 @@ bool i2c_prove_by_witness(I2c *i2c, uint8_t address, GError **error)
     return misreadings < I2C_PROOF_TRIES - 1 || i2c_fail_misread(i2c, "the witness", read, error);
 }
 
-const char *i2c_outcome_text(I2cOutcome outcome)
+bool i2c_retry_transfer(I2cTries *tries, I2cOutcome outcome, GError **error)
 {
     static const char *const TEXTS[] = {
-        [I2C_DONE] = "a damaged reply",
+        [I2C_DONE] = "a wrong CRC",
         [I2C_NO_TARGET] = "no acknowledgement",
         [I2C_REFUSED] = "a refused byte",
         [I2C_DISTURBED] = "a disturbed bus",
     };
 
-    return TEXTS[outcome];
+    if (i2c_retry(tries, TEXTS[outcome], error))
+        return true;
+    if (outcome == I2C_NO_TARGET)
+        bms_error_set_symptom(error, (Symptom){.kind = SYMPTOM_AFE_SILENT});
+    return false;
 }
 
 bool i2c_retry(I2cTries *tries, const char *reason, GError **error)

@@ -110,9 +110,6 @@ bool i2c_transfer(I2c *i2c, const I2cTransfer *transfer, I2cOutcome *outcome, GE
 #define I2C_MAX_TOGETHER 2
 bool i2c_transfer_together(I2c *i2c, const I2cTransfer *transfers, size_t count, I2cOutcome *outcome, GError **error);
 
-/* Why a try failed, for a message. After I2C_DONE that can only be a damaged reply. */
-const char *i2c_outcome_text(I2cOutcome outcome);
-
 /* The tries of one operation. Start with the first three members set, and the rest zero. */
 typedef struct {
     I2c *i2c;
@@ -124,6 +121,8 @@ typedef struct {
 
 /* Counts a failed try, and pauses before the next. After too many it fails, with the code of i2c_blame(). */
 bool i2c_retry(I2cTries *tries, const char *reason, GError **error);
+/* Likewise, after a transfer to the AFE. I2C_DONE stands for a reply with a wrong CRC. */
+bool i2c_retry_transfer(I2cTries *tries, I2cOutcome outcome, GError **error);
 
 /* Ends an operation that has failed for good: its repeats cured nothing. */
 void i2c_abandon(I2cTries *tries);

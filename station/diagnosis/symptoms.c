@@ -9,7 +9,7 @@ typedef struct {
     const char *phrase;                      /* what its note says */
     bool (*applies)(const BoardFile *board); /* NULL: to every board */
     const char *diagnosis;
-} Symptom;
+} Rule;
 
 static bool has_bq76925(const BoardFile *board)
 {
@@ -26,7 +26,7 @@ static bool has_low_side_fets(const BoardFile *board)
     return board->low_side_fets;
 }
 
-static const Symptom SYMPTOMS[] = {
+static const Rule SYMPTOMS[] = {
     {NULL, "SDA or SCL", NULL, "an I2C line is held low: sda, scl"},
     {NULL, "I2C lines", NULL, "an I2C line is open: sda, scl"},
     {NULL, "does not wake", NULL, "wake circuit: wake, R27, RT1"},
@@ -103,7 +103,7 @@ char *diagnose_by_symptom(const Evidence *evidence)
     if (both_sensings_err_alike(evidence))
         return g_strdup("the MCU's reference or converter: adc10");
     for (size_t i = 0; i < G_N_ELEMENTS(SYMPTOMS); i++) {
-        const Symptom *symptom = &SYMPTOMS[i];
+        const Rule *symptom = &SYMPTOMS[i];
         bool shows = symptom->measurement != NULL ? evidence_failure(evidence, symptom->measurement) != NULL
                                                   : evidence_said(evidence, symptom->phrase) != NULL;
 

@@ -42,7 +42,8 @@ static Reading in_unit(Reading reading, Unit unit)
     return (Reading){unit_from_si(reading.value, unit), unit_from_si(reading.uncertainty, unit)};
 }
 
-static void take_measurement(void *context, const char *name, const Reading *reading, const char *failure)
+static void take_measurement(void *context, const char *name, const Reading *reading, SymptomKind symptom,
+                             const char *note)
 {
     Judge *judge = context;
     guint index;
@@ -54,9 +55,10 @@ static void take_measurement(void *context, const char *name, const Reading *rea
 
     const Limit *limit = &g_array_index(judge->planned->limits, Limit, index);
     Reading shown = reading != NULL ? in_unit(*reading, limit->unit) : (Reading){NAN, 0};
-    Decision decision = failure != NULL ? DECISION_OUTSIDE : limit_decide(limit, shown);
+    Decision decision = symptom != SYMPTOM_NONE ? DECISION_OUTSIDE : limit_decide(limit, shown);
     RecordRow *row = add_row(judge, index, decision == DECISION_PASS ? VERDICT_PASS : VERDICT_FAIL,
-                             decision == DECISION_MARGINAL ? "inside the limits, but not by its uncertainty" : failure);
+                             decision == DECISION_MARGINAL ? "inside the limits, but not by its uncertainty" : note);
+    row->symptom.kind = symptom;
     if (isfinite(shown.value) && isfinite(shown.uncertainty)) {
         row->value = shown.value;
         row->uncertainty = shown.uncertainty;
@@ -158,8 +160,10 @@ void judge_end(Judge *judge, const GError *ended_by)
 
         if (!board_at_fault)
             withdraw_failures(judge);
-        record_add_row(judge->step, judge->step->name, board_at_fault ? VERDICT_FAIL : VERDICT_ERROR,
-                       ended_by->message);
+
+        RecordRow *row = record_add_row(judge->step, judge->step->name, board_at_fault ? VERDICT_FAIL : VERDICT_ERROR,
+                                        ended_by->message);
+        row->symptom = bms_error_symptom(ended_by);
     }
 
     bool cut_short = has_row(judge, VERDICT_FAIL) || has_row(judge, VERDICT_ERROR);

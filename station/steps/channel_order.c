@@ -43,8 +43,7 @@ static bool run(Step *step, GError **error)
     double own_dip_v = idle_v[lower] - bleeding_v[lower];
     double other_dip_v = idle_v[lower + 1] - bleeding_v[lower + 1];
     if (fmax(own_dip_v, other_dip_v) < DIP_ABOVE_V)
-        step_record_failure(step, NULL, "neither reading dips while the lower cell is told to balance",
-                            "channel_order");
+        step_record_symptom(step, NULL, SYMPTOM_NO_DIP, "channel_order");
     else
         step_record_flag(step, own_dip_v > other_dip_v + DIP_ABOVE_V, "channel_order");
     return true;

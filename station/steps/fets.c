@@ -71,7 +71,7 @@ static bool record_resistance(Step *step, bool conducts, GError **error)
     if (conducts)
         step_record(step, ohm, "fets.resistance");
     else
-        step_record_failure(step, NULL, "nothing flows", "fets.resistance");
+        step_record_symptom(step, NULL, SYMPTOM_NO_CURRENT, "fets.resistance");
     return pack_set_load(step->fixture, true, error);
 }
 

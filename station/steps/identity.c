@@ -78,10 +78,13 @@ static bool name_dead_cell(Step *step, GError **error)
     if (!bq769x0_read_cells(board_afe(step->fixture), cells_v, error))
         return false;
     for (unsigned cell = 0; cell < step->board->afe.cell_count; cell++) {
-        if (cells_v[cell] < DEAD_BELOW_V)
-            return bms_fail(error, BMS_ERROR_BOARD,
-                            "the AFE is not ready, and reads nothing from cell %u up; check that group's supply",
-                            cell + 1);
+        if (cells_v[cell] < DEAD_BELOW_V) {
+            bms_set_error(error, BMS_ERROR_BOARD,
+                          "the AFE is not ready, and reads nothing from cell %u up; check that group's supply",
+                          cell + 1);
+            bms_error_set_symptom(error, (Symptom){.kind = SYMPTOM_AFE_GROUP_DEAD, .cell = cell + 1});
+            return false;
+        }
     }
     return true;
 }

@@ -1,4 +1,5 @@
 /* Fits the current reading to the meter, at no current and at one discharge current. */
+#include "common/symptom.h"
 #include "station/steps/catalogue.h"
 
 #include "fixtures/terminals/current_loop.h"
@@ -33,13 +34,14 @@ static bool run(Step *step, GError **error)
         !current_point_compare(step, current_a, FIRMWARE_RAW, &points[1], error))
         return false;
     if (!trims_fit(points, 2, &fit))
-        return bms_fail(error, BMS_ERROR_BOARD, "the board's current reading does not follow the current");
+        return bms_fail_with(error, BMS_ERROR_BOARD, SYMPTOM_NO_CURRENT_SIGNAL,
+                             "the board's current reading does not follow the current");
 
     Reading gain = trims_gain(&fit);
     if (trims_quantise(&fit, offset_step_a, &step->yields->shunt_trim))
         step_record(step, gain, "shunt.gain");
     else
-        step_record_failure(step, &gain, "the trim is more than the record can hold", "shunt.gain");
+        step_record_symptom(step, &gain, SYMPTOM_TRIM_TOO_LARGE, "shunt.gain");
     step_record(step, fit.intercept, "shunt.offset");
     return true;
 }

@@ -60,7 +60,7 @@ static bool check_status(Step *step, bool *received, GError **error)
             return false;
     }
     if (!*received) {
-        step_record_failure(step, NULL, "no frame arrives", "status_frame.cell_error");
+        step_record_symptom(step, NULL, SYMPTOM_NO_FRAME, "status_frame.cell_error");
         return true;
     }
 

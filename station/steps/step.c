@@ -2,14 +2,15 @@
 
 #include <string.h>
 
-static void record_named(Step *step, const Reading *reading, const char *failure, const char *format, va_list arguments)
-    G_GNUC_PRINTF(4, 0);
+static void record_named(Step *step, const Reading *reading, SymptomKind symptom, const char *note, const char *format,
+                         va_list arguments) G_GNUC_PRINTF(5, 0);
 
-static void record_named(Step *step, const Reading *reading, const char *failure, const char *format, va_list arguments)
+static void record_named(Step *step, const Reading *reading, SymptomKind symptom, const char *note, const char *format,
+                         va_list arguments)
 {
     g_autofree char *name = g_strdup_vprintf(format, arguments);
 
-    step->sink.measurement(step->sink.context, name, reading, failure);
+    step->sink.measurement(step->sink.context, name, reading, symptom, note);
 }
 
 const char *step_name_in(const char *section)
@@ -27,7 +28,7 @@ void step_record(Step *step, Reading reading, const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
-    record_named(step, &reading, NULL, format, arguments);
+    record_named(step, &reading, SYMPTOM_NONE, NULL, format, arguments);
     va_end(arguments);
 }
 
@@ -41,7 +42,16 @@ void step_record_flag(Step *step, bool value, const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
-    record_named(step, &(Reading){value, 0}, NULL, format, arguments);
+    record_named(step, &(Reading){value, 0}, SYMPTOM_NONE, NULL, format, arguments);
+    va_end(arguments);
+}
+
+void step_record_symptom(Step *step, const Reading *bound, SymptomKind symptom, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    record_named(step, bound, symptom, symptom_text(symptom), format, arguments);
     va_end(arguments);
 }
 
@@ -50,7 +60,7 @@ void step_record_failure(Step *step, const Reading *bound, const char *reason, c
     va_list arguments;
 
     va_start(arguments, format);
-    record_named(step, bound, reason, format, arguments);
+    record_named(step, bound, SYMPTOM_OTHER, reason, format, arguments);
     va_end(arguments);
 }
 

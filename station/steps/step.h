@@ -1,14 +1,16 @@
 /* What a step is given while it runs, and how it records. */
 #pragma once
 
+#include "common/symptom.h"
 #include "drivers/instruments/waveform.h"
 #include "fixtures/fixture.h"
 #include "station/steps/yields.h"
 
 /* Where a step's results go. Readings are in SI units. */
 typedef struct {
-    /* `reading` is NULL where there is no value. With a `failure`, the measurement fails whatever its limits. */
-    void (*measurement)(void *context, const char *name, const Reading *reading, const char *failure);
+    /* `reading` is NULL where there is no value. With a symptom, and its `note`, the measurement fails whatever its
+     * limits. */
+    void (*measurement)(void *context, const char *name, const Reading *reading, SymptomKind symptom, const char *note);
     bool (*would_pass)(void *context, const char *name, Reading reading);
     void (*information)(void *context, const char *name, Reading reading, Unit unit);
     void (*fact)(void *context, const char *key, const char *value);
@@ -61,6 +63,9 @@ bool step_would_pass(const Step *step, const char *name, Reading reading);
 /* Yes or no, as 1 or 0. */
 void step_record_flag(Step *step, bool value, const char *format, ...) G_GNUC_PRINTF(3, 4);
 /* A measurement that could not be brought to a value, and so fails. `bound` is as far as it got, or NULL. */
+void step_record_symptom(Step *step, const Reading *bound, SymptomKind symptom, const char *format, ...)
+    G_GNUC_PRINTF(4, 5);
+/* Likewise, for a reason in the step's own words, which are not translated and which no diagnosis reads. */
 void step_record_failure(Step *step, const Reading *bound, const char *reason, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
 /* A value that has no limit and decides nothing: one that is not declared, or one that this board gives no means of

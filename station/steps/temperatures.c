@@ -75,7 +75,8 @@ static void record_sensor(Step *step, const FirmwareTemperature *found, Reading 
     if (is_sound(found))
         step_record(step, celsius, "%s", name);
     else
-        step_record_failure(step, NULL, found->state == FIRMWARE_SENSOR_OPEN ? "open, or silent" : "shorted", "%s",
+        step_record_symptom(step, NULL,
+                            found->state == FIRMWARE_SENSOR_OPEN ? SYMPTOM_SENSOR_OPEN : SYMPTOM_SENSOR_SHORTED, "%s",
                             name);
 }
 

@@ -48,16 +48,15 @@ static bool declare(Outline *outline, GError **error)
 
 static void trim_cell(Step *step, unsigned cell)
 {
-    static const char *const STUCK = "the reading does not follow the cell";
     Comparison points[STEP_MAX_POINTS];
     LineFit fit;
 
     for (unsigned point = 0; point < step->given->raw_cells.point_count; point++)
         points[point] = step->given->raw_cells.points[point][cell];
     if (!trims_fit(points, step->given->raw_cells.point_count, &fit)) {
-        step_record_failure(step, NULL, STUCK, "trim_gain.%02u", cell + 1);
-        step_record_failure(step, NULL, STUCK, "trim_offset.%02u", cell + 1);
-        step_record_failure(step, NULL, STUCK, "trim_residual.%02u", cell + 1);
+        step_record_symptom(step, NULL, SYMPTOM_READING_STUCK, "trim_gain.%02u", cell + 1);
+        step_record_symptom(step, NULL, SYMPTOM_READING_STUCK, "trim_offset.%02u", cell + 1);
+        step_record_symptom(step, NULL, SYMPTOM_READING_STUCK, "trim_residual.%02u", cell + 1);
         return;
     }
 
@@ -65,7 +64,7 @@ static void trim_cell(Step *step, unsigned cell)
     if (trims_quantise(&fit, CALIBRATION_CELL_OFFSET_UV * 1e-6, &step->yields->cell_trims[cell]))
         step_record(step, gain, "trim_gain.%02u", cell + 1);
     else
-        step_record_failure(step, &gain, "the trim is more than the record can hold", "trim_gain.%02u", cell + 1);
+        step_record_symptom(step, &gain, SYMPTOM_TRIM_TOO_LARGE, "trim_gain.%02u", cell + 1);
     step_record(step, fit.intercept, "trim_offset.%02u", cell + 1);
     step_record(step, fit.worst_residual, "trim_residual.%02u", cell + 1);
 }

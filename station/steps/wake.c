@@ -39,7 +39,7 @@ static bool record_waking(Step *step, bool (*stimulus)(Fixture *, GError **), co
     if (!bring_up_board(step, error) || !firmware_read_status(board_firmware(step->fixture), &status, error))
         return false;
     if (status.uptime_s > 1.05 * (clock_now(step->clock) - stimulus_s))
-        step_record_failure(step, &(Reading){0, 0}, "the MCU kept running in ship mode", "%s", name);
+        step_record_symptom(step, &(Reading){0, 0}, SYMPTOM_MCU_RUNS_IN_SHIP, "%s", name);
     else
         step_record_flag(step, true, "%s", name);
     return true;

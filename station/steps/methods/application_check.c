@@ -68,11 +68,9 @@ static bool check_protection(Step *step, GError **error)
                          &dead_s, error))
         return false;
     if (isinf(dead_s))
-        step_record_failure(step, &(Reading){0, 0}, "the pack stays live with a cell below the UV level",
-                            "application.protects");
+        step_record_symptom(step, &(Reading){0, 0}, SYMPTOM_PACK_STAYS_LIVE, "application.protects");
     else if (dead_s - fallen_s < SOONEST * board->protection.uv_delay_s)
-        step_record_failure(step, &(Reading){0, 0}, "the pack goes dead before the UV delay has passed",
-                            "application.protects");
+        step_record_symptom(step, &(Reading){0, 0}, SYMPTOM_PACK_DIES_EARLY, "application.protects");
     else
         step_record_flag(step, true, "application.protects");
     return true;
@@ -86,7 +84,7 @@ bool application_check_run(Step *step, double start_s, GError **error)
         !await_terminals(step, true, clock_now(step->clock) + start_s, &live_s, error))
         return false;
     if (isinf(live_s))
-        step_record_failure(step, &(Reading){0, 0}, "the pack terminals stay dead", "application.starts");
+        step_record_symptom(step, &(Reading){0, 0}, SYMPTOM_PACK_STAYS_DEAD, "application.starts");
     else
         step_record_flag(step, true, "application.starts");
     /* The bus is the application's, so the bench must not look for the test-mode firmware afterwards. */

@@ -1,5 +1,6 @@
 #include "station/steps/methods/balance_patterns.h"
 
+#include "common/board_facts.h"
 #include "fixtures/cells/bleed.h"
 
 static unsigned add_every_nth(unsigned cell_count, unsigned n, uint32_t *patterns)
@@ -67,7 +68,9 @@ char *balance_miswiring(unsigned cell_count, const uint32_t *answers)
             continue;
 
         unsigned other = (unsigned)__builtin_ctz(others);
-        const char *how = others != answers[cell] ? "bridged" : answers[other] == 1u << cell ? "swapped" : "misled";
+        const char *how = others != answers[cell]        ? MISWIRED_BRIDGED
+                          : answers[other] == 1u << cell ? MISWIRED_SWAPPED
+                                                         : MISWIRED_MISLED;
         return g_strdup_printf("%s %u %u", how, cell + 1, other + 1);
     }
     return NULL;

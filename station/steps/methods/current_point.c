@@ -1,5 +1,6 @@
 #include "station/steps/methods/current_point.h"
 
+#include "common/symptom.h"
 #include "common/uncertainty.h"
 #include "fixtures/terminals/current_loop.h"
 #include "station/steps/methods/bring_up.h"
@@ -45,9 +46,9 @@ bool current_point_meter(Step *step, double discharge_a, Reading *meter_a, GErro
     if (!afe_of(step->board)->read_trips(step->fixture, &state, error))
         return false;
     if (step->board->low_side_fets && !state.discharge_fet)
-        return bms_fail(error, BMS_ERROR_BOARD,
-                        "the board opens its FET at %s A, with its protections set as high as they go",
-                        number_text(discharge_a).text);
+        return bms_fail_with(error, BMS_ERROR_BOARD, SYMPTOM_TRIPS_UNASKED,
+                             "the board opens its FET at %s A, with its protections set as high as they go",
+                             number_text(discharge_a).text);
     return loop_check_delivered(step->fixture, discharge_a, *meter_a, error);
 }
 

@@ -25,7 +25,7 @@ bool idle_current_record(Step *step, const IdleCurrent *settings, const char *na
         !ammeter_measure(step->fixture, settings->window_s, &current, error))
         return false;
     if (current.beyond_reach)
-        step_record_failure(step, &current.mean_a, "more than the bench can measure", "%s", name);
+        step_record_symptom(step, &current.mean_a, SYMPTOM_BEYOND_BENCH, "%s", name);
     else
         step_record(step, current.mean_a, "%s", name);
     return true;

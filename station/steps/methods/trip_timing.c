@@ -1,5 +1,6 @@
 #include "station/steps/methods/trip_timing.h"
 
+#include "common/symptom.h"
 #include "fixtures/links/afe.h"
 #include "fixtures/terminals/current_loop.h"
 #include "fixtures/terminals/pack.h"
@@ -36,8 +37,8 @@ static bool blame_flat_gate(Step *step, double gate_v, GError **error)
         (known && !pack_check_conduction(step->fixture, &conducts, error)))
         return false;
     if (!conducts)
-        return bms_fail(error, BMS_ERROR_BOARD, "the discharge FET is not driven: its gate is at %s V",
-                        number_text_fixed(gate_v, 1).text);
+        return bms_fail_with(error, BMS_ERROR_BOARD, SYMPTOM_GATE_NOT_DRIVEN,
+                             "the discharge FET is not driven: its gate is at %s V", number_text_fixed(gate_v, 1).text);
     return bms_fail(error, BMS_ERROR_BENCH, "scope: the gate shows %s V with the FET on; check the gate probe%s",
                     number_text_fixed(gate_v, 1).text, known ? "" : ", and then the board's gate driver");
 }
