@@ -1,4 +1,5 @@
-/* The product's firmware, as the boards' design guides describe it. */
+/* The product's firmware, as the boards' design guides describe it. Its tasks share one loop, so the others wait while
+ * a survey of the cells and temperatures takes its 30 ms. */
 #pragma once
 
 #include "firmware_testmode/core/core.h"

@@ -1,4 +1,5 @@
-/* A write goes to the slot that is not in force. */
+/* A write goes to the slot that is not in force, and survives a power cut without relying on the CRC. A half-written
+ * record has no marker. A half-erased one has its old sequence number or an invalid one: erasing only sets bits. */
 #include "firmware_testmode/core/command.h"
 #include "firmware_testmode/core/store.h"
 

@@ -8,5 +8,7 @@ void frames_build_status(Firmware *firmware);
 
 /* From an interrupt. */
 void frames_receive(Firmware *firmware, uint8_t byte);
-/* Carries out a control frame, if one has come. It is kept for another turn if this one is too short. */
+/* Carries out a control frame, if one has come. It is kept for another turn if this one is too short. In manual
+ * mode a fault of the firmware's own still opens its FET, until the host clears faults. A pattern with neighbouring
+ * cells balances nothing, and CC_ONESHOT is ignored. */
 void frames_obey(Firmware *firmware);

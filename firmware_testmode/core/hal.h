@@ -1,5 +1,6 @@
 /* What the portable core needs from an MCU. A port defines `struct Hal` and these functions; so does the virtual
- * board. Calls block until they are done, and every wait in them is bounded. */
+ * board. Calls block until they are done, and every wait in them is bounded. One for a part that the board lacks may do
+ * nothing. */
 #pragma once
 
 #include <stdbool.h>
@@ -67,14 +68,16 @@ uint32_t hal_analog_sum(Hal *hal, HalAnalog input, uint8_t samples);
 /* The LMT01's pulses since HAL_OUTPUT_LMT01 was last switched on. Asked while it is still on. */
 uint16_t hal_pulse_count(Hal *hal);
 
-/* As bus master, at 100 kHz at most: writes, then reads after a stop and a start, or a repeated start. Either count
- * may be 0. False on a NACK or a stuck bus. The MCU is a target again afterwards. */
+/* As bus master, at 72 to 100 kHz: writes, then reads after a stop and a start, or a repeated start. Either count may
+ * be 0. False on a NACK or a stuck bus. Afterwards the MCU is a target again, or leaves the lines alone: the station
+ * shares the bus. */
 bool hal_i2c_transfer(Hal *hal, uint8_t address, const uint8_t *out, uint8_t out_count, uint8_t *in, uint8_t in_count);
 
-/* Drives the RS-485 direction as needed. */
+/* 8N1, at the board file's `baud`. Drives the RS-485 direction as needed. */
 void hal_serial_send(Hal *hal, const uint8_t *bytes, uint8_t count);
 
-/* An erased byte reads 0xFF, and a byte is written once between erasures. A slot holds a whole record. */
+/* An erased byte reads 0xFF, and a byte is written once between erasures. A slot holds a whole record, and
+ * loading an image must leave it alone. */
 void hal_store_erase(Hal *hal, uint8_t slot);
 void hal_store_write(Hal *hal, uint8_t slot, uint8_t offset, uint8_t byte);
 uint8_t hal_store_read(Hal *hal, uint8_t slot, uint8_t offset);

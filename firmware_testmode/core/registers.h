@@ -28,7 +28,8 @@ uint16_t register_read_pair(Firmware *firmware, uint8_t first);
 
 /* One try, not read back. Returns whether it was acknowledged. */
 bool register_write_once(Firmware *firmware, uint8_t number, uint8_t value);
-/* Writes until the `mask` bits read as `bits`; no write at all if they already do. Returns whether it wrote. */
+/* Writes until the `mask` bits read as `bits`; no write at all if they already do. Returns whether it wrote. Only
+ * this register is read back, so without a CRC a write that lands in another goes unnoticed. */
 bool register_change(Firmware *firmware, uint8_t number, uint8_t mask, uint8_t bits);
 
 /* Whether the AFE answers. Its silence is no failure. */

@@ -1,4 +1,6 @@
-/* The pack terminal of TIDA-010074 (its design guide, 3.2.2.4). It is judged against the latest cells. */
+/* The pack terminal of TIDA-010074 (its design guide, 3.2.2.4). It is judged against the latest cells.
+ * Pre-discharge does not stay on between probes, as it does in the guide's second scenario. A board without
+ * pre-discharge gets the guide's telecom variant, whose FETs stay on. */
 #pragma once
 
 #include "firmware_testmode/core/core.h"

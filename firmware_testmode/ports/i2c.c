@@ -8,7 +8,8 @@
 #define HALF_BIT_US 5
 #define MOST_BITS_HELD 9
 
-/* The reset clears the unit's flags and its interrupt enables. */
+/* The reset clears the unit's interrupt enables and its flags. One follows each transfer, since the transmit flag
+ * survives a NACK (erratum USCI25). */
 static void configure(uint8_t mode)
 {
     cpu_write_8(I2C_CONTROL, FROM_SMCLK | SOFTWARE_RESET);

@@ -128,7 +128,8 @@ enum {
 
 #define PROTOCOL_APPLICATION_MIN_MS 100U
 #define PROTOCOL_APPLICATION_MAX_MS 30000U
-/* A bq76930 or bq76940 goes on answering for some 125 to 600 ms after the command to ship. */
+/* A bq76930 or bq76940 goes on answering after the command to ship, and a boot meanwhile gives DEVICE_XREADY. No data
+ * sheet gives the time; TI's forum suggests 125 to 600 ms. */
 #define PROTOCOL_SHIP_PATIENCE_MS 1000
 #define PROTOCOL_SILENCE_MS 10000
 #define PROTOCOL_STANDBY_PERIOD_MS 200

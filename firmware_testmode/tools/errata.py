@@ -1,4 +1,6 @@
-"""Those errata of the MCUs that show in an image's code. The others need it to run: see docs/firmware.md."""
+"""Those errata of the MCUs that show in an image's code. The ports name the others where they avoid them, and
+fixtures/virtual/msp430 stops at those, except USCI25. The texts are from the errata sheets of the G2553's siblings and
+of the MSP430FR5994; CS13 is known only as public projects quote it."""
 
 from collections.abc import Callable
 

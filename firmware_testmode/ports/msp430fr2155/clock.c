@@ -1,4 +1,5 @@
-/* The MSP430FR2155's clock, and the deep sleep that its errata allow. */
+/* The MSP430FR2155's clock, and the deep sleep that its errata allow. The way to trim the DCO is known only as public
+ * projects quote it. REFO stays out of its low-power mode, which could not be tested. */
 #include "firmware_testmode/ports/port.h"
 
 #define CSCTL0 0x0180U
@@ -119,7 +120,8 @@ __attribute__((section(".ramtext"), noinline)) static void sleep_without_fram(vo
     cpu_status_clear(CPU_GIE);
 }
 
-/* Erratum CS13: the DCO must be at 2 MHz or less. The FLL stands meanwhile, so that the tap is right again at once. */
+/* Erratum CS13: the DCO must be at 2 MHz or less, or the chip can lock up. The UART cannot receive meanwhile. The FLL
+ * stands, so that the tap is right again at once. */
 void system_sleep_deeply(void)
 {
     cpu_status_set(CPU_SCG0);

@@ -37,6 +37,7 @@ void system_start_clocks(void)
         cpu_write_16(WDTCTL, 0);
         return;
     }
+    /* Erratum BCL12: the DCO can stop when its range changes, unless it is at its lowest step. */
     cpu_write_8(DCOCTL, 0);
     cpu_write_8(BCSCTL1, cpu_read_8(CALBC1_8MHZ));
     cpu_write_8(DCOCTL, cpu_read_8(CALDCO_8MHZ));
