@@ -83,7 +83,7 @@ static const Member MEMBERS[] = {
     {WAVESURFER("454")},
 };
 
-/* The two generations of switch unit differ in nothing that the driver uses. */
+/* The two generations of switch unit differ only in the figures of their meters. */
 static bool are_related(const Member *a, const Member *b)
 {
     return a->base == b->base || (a->base->kind == INSTRUMENT_SWITCH && a->base->driver == b->base->driver);
@@ -124,7 +124,7 @@ static void rate_load(LoadTable *table, const Member *member)
 
 static void take_figures(InstrumentModel *model, const InstrumentModel *base, InstrumentKind kind, const Member *member)
 {
-    if (kind == INSTRUMENT_METER) {
+    if (kind == INSTRUMENT_METER || kind == INSTRUMENT_SWITCH) {
         model->meter = base->meter;
         if (member->ranges != NULL)
             memcpy(model->meter.ranges, member->ranges, TRUEVOLT_RANGES * sizeof *member->ranges);

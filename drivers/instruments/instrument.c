@@ -30,6 +30,7 @@ Instrument *instrument_new(InstrumentModel *model, Port *port, const InstrumentS
         .channels_given = setup->channel_count > 0,
         .mains_hz = setup->mains_hz,
         .pause_s = setup->pause_s,
+        .scanning = setup->scanning,
         .inbox = g_string_new(NULL),
         .echoes = g_ptr_array_new_with_free_func(g_free),
         .limit_s = INFINITY,

@@ -35,6 +35,13 @@ const char *instrument_model_warnings(const InstrumentModel *model);
 InstrumentKind instrument_model_kind(const InstrumentModel *model);
 const SerialSettings *instrument_model_serial(const InstrumentModel *model);
 
+/* How a switch unit takes part in scans (scan.h). */
+typedef enum {
+    SCANNING_NONE,
+    SCANNING_TRIGGERED,
+    SCANNING_OWN_METER,
+} Scanning;
+
 typedef struct {
     const char *role; /* for messages */
     /* The channels in use: a cell source's from the lowest cell up; a supply's outputs, which are wired in series.
@@ -43,6 +50,7 @@ typedef struct {
     unsigned channel_count;
     double mains_hz;
     double pause_s; /* the least time between two lines */
+    Scanning scanning;
 } InstrumentSetup;
 
 typedef struct Instrument Instrument;

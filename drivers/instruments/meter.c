@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "drivers/instruments/conversation.h"
+#include "drivers/instruments/meter_private.h"
 #include "drivers/instruments/reply.h"
 #include "drivers/instruments/template.h"
 
@@ -82,7 +82,22 @@ bool meter_is_configured(const Instrument *meter, const MeterSetup *setup)
            memory->meter_aperture == aperture_for(table, setup) && memory->meter_autozero == setup->autozero;
 }
 
-bool meter_configure(Instrument *meter, const MeterSetup *setup, GError **error)
+static void append_trigger_source(GString *commands, Memory *memory, bool triggered)
+{
+    if (!known_as(memory->meter_triggered, triggered))
+        template_append(commands, triggered ? "TRIG:SOUR EXT" : "TRIG:SOUR IMM;COUN 1", 0, 0);
+    if (!triggered)
+        memory->meter_triggers = 1;
+}
+
+static void append_sample_count(GString *commands, const Instrument *meter, unsigned count)
+{
+    if (count != meter->memory.meter_samples)
+        template_append(commands, meter->model->meter.sample_count, 0, count);
+}
+
+/* A switch unit's own meter is set up for each channel, as that is read. */
+bool meter_set_up(Instrument *meter, const MeterSetup *setup, bool triggered, GError **error)
 {
     const MeterTable *table = &meter->model->meter;
     const MeterRange *range = range_for(table, setup);
@@ -97,7 +112,8 @@ bool meter_configure(Instrument *meter, const MeterSetup *setup, GError **error)
     if (afresh) {
         template_append(commands, table->prepare, 0, 0);
         template_append(commands, table->sample_count, 0, 1);
-        memory->meter_samples = 1;
+        memory->meter_samples = memory->meter_triggers = 1;
+        memory->meter_triggered = known(false);
     }
     if (range != memory->meter_range)
         template_append(commands, table->range, 0, range->volts);
@@ -105,9 +121,16 @@ bool meter_configure(Instrument *meter, const MeterSetup *setup, GError **error)
         template_append(commands, table->nplc, 0, aperture->nplc);
     if (afresh || setup->autozero != memory->meter_autozero)
         template_append(commands, setup->autozero ? table->autozero_on : table->autozero_off, 0, 0);
+    if (triggered) {
+        append_sample_count(commands, meter, 1);
+        append_trigger_source(commands, memory, true);
+        memory->meter_samples = 1;
+        memory->meter_triggered = known(true);
+    }
 
     memory->meter_range = NULL;
-    if (commands->len > 0 && !conversation_command(meter, commands->str, error))
+    if (commands->len > 0 && meter->model->kind == INSTRUMENT_METER &&
+        !conversation_command(meter, commands->str, error))
         return false;
     memory->meter_range = range;
     memory->meter_aperture = aperture;
@@ -115,10 +138,23 @@ bool meter_configure(Instrument *meter, const MeterSetup *setup, GError **error)
     return true;
 }
 
+bool meter_configure(Instrument *meter, const MeterSetup *setup, GError **error)
+{
+    return meter_is_configured(meter, setup) || meter_set_up(meter, setup, false, error);
+}
+
+double meter_conversion_s(const Instrument *meter)
+{
+    const Memory *memory = &meter->memory;
+
+    return (memory->meter_autozero ? 2 : 1) *
+           aperture_s(memory->meter_aperture, fmax(meter->mains_hz, LOWEST_MAINS_HZ));
+}
+
 typedef struct {
     const char *form; /* NULL: any number */
     double max_v;
-    double *volts;
+    const WantedReadings *wanted;
     unsigned count;
     bool overload;
     unsigned misshapen; /* replies that were refused for their form alone, */
@@ -147,15 +183,18 @@ static bool has_form(const char *text, const char *form)
 static bool accept_readings(const char *reply, void *result)
 {
     Readings *readings = result;
-    g_auto(GStrv) fields = g_strsplit(reply, ",", -1);
+    const WantedReadings *wanted = readings->wanted;
+    const char *numbers = wanted->unwrap != NULL ? wanted->unwrap(reply, wanted->context) : reply;
+    g_auto(GStrv) fields = g_strsplit(numbers != NULL ? numbers : "", ",", -1);
     bool misshapen = false;
     bool shortened = true;
 
     readings->overload = false;
-    if (g_strv_length(fields) != readings->count)
+    readings->count = g_strv_length(fields);
+    if (numbers == NULL || readings->count > wanted->count || (readings->count < wanted->count && !wanted->at_most))
         return false;
     for (unsigned i = 0; i < readings->count; i++) {
-        double *volts = &readings->volts[i];
+        double *volts = &wanted->volts[i];
 
         if (!number_parse(fields[i], volts))
             return false;
@@ -211,43 +250,46 @@ static bool ask_readings(Instrument *meter, const Exchange *exchange, GError **e
     return conversation_exchange(meter, exchange, error);
 }
 
-static bool set_sample_count(Instrument *meter, unsigned count, GError **error)
+bool meter_ask_readings(Instrument *meter, Exchange exchange, WantedReadings *wanted, GError **error)
 {
-    if (count == meter->memory.meter_samples)
-        return true;
+    const char *form = meter->model->meter.reading_form;
+    double range_v = meter->memory.meter_range->volts;
+    Readings readings = {
+        .form = meter->memory.meter_free_form ? NULL : form, .max_v = MAX_OVERRANGE * range_v, .wanted = wanted};
 
-    g_autofree char *command = template_fill(meter->model->meter.sample_count, 0, count);
-
-    meter->memory.meter_samples = 0;
-    if (!conversation_command(meter, command, error))
+    exchange.extra_s += wanted->count * READING_OVERHEAD_S;
+    exchange.extra_bytes = wanted->count * (strlen(form) + 1);
+    exchange.accept = accept_readings;
+    exchange.result = &readings;
+    exchange.expected = "whole readings within its range; check the cable";
+    if (!ask_readings(meter, &exchange, error))
         return false;
-    meter->memory.meter_samples = count;
-    return true;
-}
-
-static bool take_readings(Instrument *meter, double *volts, unsigned count, GError **error)
-{
-    const MeterTable *table = &meter->model->meter;
-    const Memory *memory = &meter->memory;
-    double conversion_s = aperture_s(memory->meter_aperture, fmax(meter->mains_hz, LOWEST_MAINS_HZ));
-    Readings readings = {.form = memory->meter_free_form ? NULL : table->reading_form,
-                         .max_v = MAX_OVERRANGE * memory->meter_range->volts,
-                         .volts = volts,
-                         .count = count};
-    Exchange exchange = {
-        .query = table->read_query,
-        .extra_s = count * ((memory->meter_autozero ? 2 : 1) * conversion_s + READING_OVERHEAD_S),
-        .extra_bytes = count * (strlen(table->reading_form) + 1),
-        .accept = accept_readings,
-        .result = &readings,
-        .expected = "whole readings within its range; check the cable",
-    };
-
-    if (!set_sample_count(meter, count, error) || !ask_readings(meter, &exchange, error))
-        return false;
+    wanted->count = readings.count;
     return !readings.overload ||
            instrument_fail(meter, error, BMS_ERROR_BENCH, "overload on the %s V range; check the wiring to its input",
-                           number_text(memory->meter_range->volts).text);
+                           number_text(range_v).text);
+}
+
+/* The settings that decide how many readings come go with the query, whose reply reads them back. */
+static bool take_readings(Instrument *meter, double *volts, unsigned count, GError **error)
+{
+    Memory *memory = &meter->memory;
+    g_autoptr(GString) commands = g_string_new(NULL);
+
+    if (meter->model->kind == INSTRUMENT_SWITCH)
+        return scan_read_chosen(meter, volts, count, error);
+    append_trigger_source(commands, memory, false);
+    append_sample_count(commands, meter, count);
+
+    Exchange exchange = {.commands = commands->len > 0 ? commands->str : NULL,
+                         .query = meter->model->meter.read_query,
+                         .extra_s = count * meter_conversion_s(meter)};
+    bool read = meter_ask_readings(meter, exchange, &(WantedReadings){.volts = volts, .count = count}, error);
+    if (read || commands->len > 0) {
+        memory->meter_samples = read ? count : 0;
+        memory->meter_triggered = (Known){.known = read || meter->model->meter.arming_s == 0};
+    }
+    return read;
 }
 
 bool meter_read(Instrument *meter, double *volts, unsigned count, GError **error)

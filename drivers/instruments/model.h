@@ -116,6 +116,11 @@ typedef struct {
     const char *sample_count;
     const char *read_query;
     const char *reading_form; /* `d` stands for a digit, `+` for either sign, and all else for itself */
+    /* From INIT until it heeds the first pulse from a scanner, less the time that a contact takes to close; 0 if the
+     * driver knows no trigger input. */
+    double arming_s;
+    const char *drain_query; /* gives the readings so far, in a block; without it, FETC? waits for all */
+    unsigned fastest_baud;
 } MeterTable;
 
 typedef struct {
@@ -168,11 +173,11 @@ struct InstrumentModel {
     InstrumentModel *other_language;
 
     OutputTable output;
+    MeterTable meter; /* a switch unit may have one too, whose settings each take a list of channels */
     union {
         CellSourceRatings cell_source;
         SupplyTable supply;
         LoadTable load;
-        MeterTable meter;
         SwitchTable switches;
         ScopeTable scope;
     };

@@ -49,11 +49,22 @@ typedef struct {
     const MeterRange *meter_range; /* NULL until configured */
     const MeterAperture *meter_aperture;
     bool meter_autozero;
-    unsigned meter_samples;
-    bool meter_free_form; /* its readings have been found to have another form than its model's */
+    unsigned meter_samples; /* this and the next are 0 while they are unknown */
+    unsigned meter_triggers;
+    Known meter_triggered; /* by its trigger input */
+    bool meter_free_form;  /* its readings have been found to have another form than its model's */
 
     unsigned selected_channel; /* may be closed; 0 for none */
-    bool selection_confirmed;
+    enum {
+        SELECTION_IN_DOUBT, /* so may any other channel of its card */
+        SELECTION_CLOSED,
+        SELECTION_OPENING, /* it was the last of a scan */
+    } selection;
+    bool scan_listed;                              /* the unit may hold a scan list */
+    char scan_line[160];                           /* what it was set by; empty if that is unknown */
+    uint8_t channel_setups[INSTRUMENT_MAX_RELAYS]; /* in scans; 0 for unknown */
+    Known own_meter_on;
+    unsigned chosen_channel;
     char cards[INSTRUMENT_MAX_SLOTS][INSTRUMENT_CARD_BYTES]; /* by name */
     bool three_digits;                                       /* in a relay's number */
     Known relays[INSTRUMENT_MAX_RELAYS];
@@ -72,6 +83,7 @@ struct Instrument {
     bool channels_given;
     double mains_hz;
     double pause_s;
+    Scanning scanning;
     char *identity;
 
     GString *inbox;    /* received, and not yet taken */

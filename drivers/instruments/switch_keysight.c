@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "drivers/instruments/conversation.h"
+#include "drivers/instruments/meter_private.h"
 #include "drivers/instruments/reply.h"
 
 #define SLOTS INSTRUMENT_MAX_SLOTS
@@ -35,6 +36,20 @@ static bool has_channel(unsigned channel)
            channel % 100 <= CHANNELS_PER_CARD;
 }
 
+unsigned switch_unit_place_of(unsigned channel)
+{
+    return (slot_of(channel) - 1) * CHANNELS_PER_CARD + channel % 100 - 1;
+}
+
+/* A card in the scan list takes no other commands, and *OPC? would wait for a scan that has stalled. */
+static bool must_end_scan(const Instrument *unit, unsigned channel)
+{
+    const Memory *memory = &unit->memory;
+
+    return memory->scan_listed && (slot_of(channel) == slot_of(memory->selected_channel) ||
+                                   (memory->selected_channel != 0 && memory->selection == SELECTION_IN_DOUBT));
+}
+
 static bool accept_routed(const char *reply, void *closed)
 {
     double values[2];
@@ -45,22 +60,29 @@ static bool accept_routed(const char *reply, void *closed)
 /* One round trip: *OPC? waits for the contact, and the query shows that the command was taken. */
 static bool route(Instrument *unit, const char *command, unsigned channel, bool closed, GError **error)
 {
-    g_autofree char *line = g_strdup_printf("%s (@%u);*OPC?;:ROUT:CLOS? (@%u)", command, channel, channel);
+    bool ends_scan = must_end_scan(unit, channel);
+    g_autofree char *line = g_strdup_printf("%s%s (@%u);*OPC?;:ROUT:CLOS? (@%u)",
+                                            ends_scan ? "ABOR;:ROUT:SCAN (@);:" : "", command, channel, channel);
     g_autofree char *expected = g_strdup_printf("1;%d; check the card in slot %u", closed, slot_of(channel));
     Exchange exchange = {.query = line, .accept = accept_routed, .result = &closed, .expected = expected};
 
-    return conversation_exchange(unit, &exchange, error);
+    if (ends_scan)
+        *unit->memory.scan_line = '\0';
+    if (!conversation_exchange(unit, &exchange, error))
+        return false;
+    unit->memory.scan_listed &= !ends_scan;
+    return true;
 }
 
 static bool deselect(Instrument *unit, GError **error)
 {
     Memory *memory = &unit->memory;
     unsigned channel = memory->selected_channel;
-    bool confirmed = memory->selection_confirmed;
+    bool confirmed = memory->selection != SELECTION_IN_DOUBT;
 
     if (channel == 0)
         return true;
-    memory->selection_confirmed = false;
+    memory->selection = SELECTION_IN_DOUBT;
     /* After a failure, any channel of that card may be the closed one. */
     if ((!confirmed && !route(unit, "ROUT:CLOS:EXCL", channel, true, error)) ||
         !route(unit, "ROUT:OPEN", channel, false, error))
@@ -73,18 +95,21 @@ static bool select_channel(Instrument *unit, unsigned channel, GError **error)
 {
     Memory *memory = &unit->memory;
 
-    if (memory->selected_channel == channel && memory->selection_confirmed)
+    if (memory->selected_channel == channel && memory->selection == SELECTION_CLOSED)
         return true;
     if (slot_of(memory->selected_channel) != slot_of(channel) && !deselect(unit, error))
         return false;
     memory->selected_channel = channel;
-    memory->selection_confirmed = route(unit, "ROUT:CLOS:EXCL", channel, true, error);
-    return memory->selection_confirmed;
+    memory->selection = SELECTION_IN_DOUBT;
+    if (!route(unit, "ROUT:CLOS:EXCL", channel, true, error))
+        return false;
+    memory->selection = SELECTION_CLOSED;
+    return true;
 }
 
 static bool set_relay(Instrument *unit, unsigned channel, bool energised, GError **error)
 {
-    Known *relay = &unit->memory.relays[(slot_of(channel) - 1) * CHANNELS_PER_CARD + channel % 100 - 1];
+    Known *relay = &unit->memory.relays[switch_unit_place_of(channel)];
 
     if (slot_of(channel) == slot_of(unit->memory.selected_channel))
         return instrument_fail(unit, error, BMS_ERROR_BENCH,
@@ -114,7 +139,7 @@ static bool check(Instrument *unit, GError **error)
 
     for (unsigned i = 0; i < SLOTS * CHANNELS_PER_CARD; i++) {
         unsigned channel = 100 * (i / CHANNELS_PER_CARD + 1) + i % CHANNELS_PER_CARD + 1;
-        bool selected = unit->memory.selection_confirmed && channel == unit->memory.selected_channel;
+        bool selected = unit->memory.selection == SELECTION_CLOSED && channel == unit->memory.selected_channel;
         Known relay = selected ? known(true) : unit->memory.relays[i];
 
         if (relay.known) {
@@ -179,9 +204,20 @@ static bool check_card(const Instrument *unit, unsigned channel, bool scanned, G
                            !scanned && card != NULL ? ". A multiplexer would join what they switch" : "");
 }
 
+bool switch_unit_ask_own_meter(Instrument *unit, GError **error)
+{
+    int on = 0;
+
+    if (!conversation_ask_code(unit, NULL, "INST:DMM?", &on, error))
+        return false;
+    unit->memory.own_meter_on = known(on != 0);
+    return true;
+}
+
 static bool start(Instrument *unit, GError **error)
 {
-    return conversation_start(unit, error) && read_cards(unit, error);
+    return conversation_start(unit, error) && read_cards(unit, error) &&
+           (unit->scanning == SCANNING_NONE || switch_unit_ask_own_meter(unit, error));
 }
 
 static bool confirm_open(Instrument *unit, GError **error)
@@ -220,33 +256,60 @@ static bool rule_out_stranger(Instrument *unit, double patience_s, GError **erro
     return false;
 }
 
-/* *RST is the one command that opens every card without knowing which are fitted. */
+/* *RST is the one command that opens every card without knowing which are fitted. Switching the unit's own meter on
+ * or off resets it too, so this is the time for that. */
+static const char *reset_commands(const Instrument *unit)
+{
+    bool wanted = unit->scanning == SCANNING_OWN_METER;
+
+    if (!known_as(unit->memory.own_meter_on, !wanted))
+        return "*RST";
+    return wanted ? "*RST|INST:DMM ON" : "*RST|INST:DMM OFF";
+}
+
 static bool switch_off(Instrument *unit, double patience_s, GError **error)
 {
     Memory *memory = &unit->memory;
     double start_s = instrument_now(unit);
 
-    memory->selection_confirmed = false;
+    memory->selection = SELECTION_IN_DOUBT;
+    *memory->scan_line = '\0';
+    memset(memory->channel_setups, 0, sizeof memory->channel_setups);
     memset(memory->relays, 0, sizeof memory->relays);
     if (memory->language == NULL && patience_s > 0 && !rule_out_stranger(unit, patience_s / 2, error))
         return false;
 
     double left_s = MAX(patience_s - (instrument_now(unit) - start_s), patience_s / 2);
 
-    if (!conversation_shut_down(unit, "*RST", confirm_open, left_s, error))
+    if (!conversation_shut_down(unit, reset_commands(unit), confirm_open, left_s, error))
         return false;
-    if (patience_s > 0)
+    if (patience_s > 0) {
         memory->selected_channel = 0;
+        memory->scan_listed = false;
+    }
     return true;
 }
 
 static const Driver DRIVER = {.start = start, .check = check, .switch_off = switch_off};
+
+/* 34970A User's Guide, chapter 9. The DAQ970A's noise is assumed to be no worse. */
+#define OWN_METER                                                                                                      \
+    .range_count = 5, .apertures = {{0.02, 0.01, 0}, {0.2, 0.001, 0}, {1, 0.001, 0}, {10, 0, 0}, {100, 0, 0}},         \
+    .aperture_count = 5, .drift_range_pct = 0.0002, .drift_v = 5e-6,                                                   \
+    .prepare = "CONF:VOLT:DC {value},DEF|INP:IMP:AUTO ON", .range = "VOLT:DC:RANG {value}",                            \
+    .nplc = "VOLT:DC:NPLC {value}", .autozero_on = "ZERO:AUTO ON", .autozero_off = "ZERO:AUTO OFF",                    \
+    .reading_form = "+d.ddddddddE+dd", .fastest_baud = 115200
 
 const InstrumentModel MODEL_DAQ970A = {
     .name = "DAQ970A",
     .kind = INSTRUMENT_SWITCH,
     .driver = &DRIVER,
     .serial = {57600, 8, 'N', 1, SERIAL_FLOW_NONE},
+    .meter = {OWN_METER, .ranges = {{0.1, 0.0050, 0.0060},
+                                    {1, 0.0035, 0.0006},
+                                    {10, 0.0030, 0.0004},
+                                    {100, 0.0040, 0.0006},
+                                    {300, 0.0040, 0.0020}}},
     .errors = {ERRORS_QUEUE, "SYST:ERR?", NULL},
     .switches = {has_channel, select_channel, deselect, set_relay, check_card},
 };
@@ -256,6 +319,11 @@ const InstrumentModel MODEL_34970A = {
     .kind = INSTRUMENT_SWITCH,
     .driver = &DRIVER,
     .serial = {57600, 8, 'N', 1, SERIAL_FLOW_XON_XOFF},
+    .meter = {OWN_METER, .ranges = {{0.1, 0.0050, 0.0040},
+                                    {1, 0.0040, 0.0007},
+                                    {10, 0.0035, 0.0005},
+                                    {100, 0.0045, 0.0006},
+                                    {300, 0.0045, 0.0030}}},
     .errors = {ERRORS_QUEUE, "SYST:ERR?", NULL},
     .switches = {has_channel, select_channel, deselect, set_relay, check_card},
 };

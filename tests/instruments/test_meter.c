@@ -79,7 +79,7 @@ static void a_burst_slower_than_the_time_out_is_read_whole(void **state)
     rig->fake->late_s = 10;
     rig_plan(rig, 1, MISHAP_LATE);
     rig_ok(rig, meter_read(rig->instrument, volts, METER_MAX_SAMPLES, &rig->error));
-    assert_sent(rig, "SAMP:COUN 500\nSYST:ERR?\nREAD?\n");
+    assert_sent(rig, "SAMP:COUN 500\nREAD?\n");
     assert_near(volts[0], -1.25e-3, 0);
     assert_near(volts[METER_MAX_SAMPLES - 1], 3.3467, 0);
 }

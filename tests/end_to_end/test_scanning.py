@@ -1,0 +1,74 @@
+"""A scan in hardware, on the trigger cables or by the scanner's own meter, finds what one reading at a time does."""
+
+from tests.support.station import StationTest
+
+METERS = {"line": ("34465A", "DAQ970A"), "lab": ("34401A", "34970A")}
+CELLS = ("--only", "contacts,raw_accuracy", "--allow-partial")
+
+
+class Scanning(StationTest):
+    def own_meter(self, bench, *more):
+        outside, own = METERS[bench]
+        return self.edited(f"fixtures/benches/{bench}.ini", (f"model = {outside}", f"model = {own}"), *more)
+
+    def with_spare(self, bench):
+        return self.own_meter(bench, ("wake = 120\n", ""))
+
+    def without_cables(self, bench):
+        return self.edited(f"fixtures/benches/{bench}.ini", ("trigger_cables = yes\n", ""))
+
+    def check(self, *options):
+        return self.station("check", "--board", "tida-010074", "--virtual", *options)
+
+    def test_each_way_of_scanning_finds_the_true_values_and_replays(self):
+        for bench in METERS:
+            for way, make in (("cables", str), ("own meter", self.with_spare), ("neither", self.without_cables)):
+                with self.subTest(bench=bench, way=way):
+                    outcome = self.run_virtual("--bench", make(bench), "--trace", "--seed", 3,
+                                               sets=["cell05.offset_mv=4", "cell05.gain_pct=0", "cell05.bow_mv=0",
+                                                     "standby.current_ua=80"])
+                    self.assert_status(outcome, 0)
+                    for name, true in (("cell_raw_error.05.3400", 4), ("standby.current", 80)):
+                        allowed = 1.5 * float(outcome.rows[name]["uncertainty"])
+                        self.assertAlmostEqual(outcome.value(name), true, delta=allowed, msg=name)
+                    self.assertEqual("ROUT:SCAN (@101:117)" in outcome.trace.read_text(), way != "neither")
+                    self.assertIn("same as in the traced run", self.station("replay", outcome.trace).text)
+
+    def test_scans_spare_a_slow_link_most_of_its_exchanges(self):
+        def lines_sent(bench):
+            lines = self.run_virtual("--bench", bench, "--trace", "--only", "balancing").trace.read_text().splitlines()
+            return sum(" meter > " in line or " scanner > " in line for line in lines)
+
+        one_at_a_time = lines_sent(self.without_cables("line"))
+        self.assertLess(lines_sent("line"), one_at_a_time / 2)
+        self.assertLess(lines_sent(self.with_spare("line")), one_at_a_time / 2)
+
+    def test_a_trigger_cable_that_is_off_is_named_and_the_bench_is_left_safe(self):
+        for bench in METERS:
+            for fault in ("trigger-off:scanner", "trigger-off:meter", "trigger-off:meter@6"):
+                with self.subTest(bench=bench, fault=fault):
+                    outcome = self.run_virtual("--bench", bench, "--fault", fault, *CELLS)
+                    self.assert_status(outcome, 3)
+                    self.assertIn("trigger cables", outcome.text)
+                    self.assertNotIn("may still be", outcome.text)
+                    self.assertEqual(outcome.with_verdict("FAIL"), [])
+        self.assertIn("trigger cables", self.check("--exercise", "--fault", "trigger-off").text)
+
+    def test_own_meter_copes_with_a_damaged_reply_and_names_a_lasting_fault(self):
+        for bench in METERS:
+            own = self.with_spare(bench)
+            for fault, status, words in (("garbled-reply", 0, ""), ("late-reply", 0, ""), ("other-forms", 0, ""),
+                                         ("overload", 3, "overload"), ("meter-gain", 3, "meter"),
+                                         ("stuck-closed:105", 3, "stuck"), ("stuck-open:105", 3, "105"),
+                                         ("refuses:meter=INST:DMM", 3, "INST:DMM"),
+                                         ("ignores-settings:scanner", 3, "scanner")):
+                with self.subTest(bench=bench, fault=fault):
+                    outcome = self.run_virtual("--bench", own, "--fault", fault, *CELLS)
+                    self.assert_status(outcome, status)
+                    self.assertIn(words, outcome.text)
+            self.assert_status(self.check("--exercise", "--bench", own), 0)
+
+    def test_own_meter_needs_a_channel_without_wires(self):
+        outcome = self.check("--bench", self.own_meter("line"))
+        self.assert_status(outcome, 2)
+        self.assertIn("a channel with no wires in slot 1", outcome.text)
