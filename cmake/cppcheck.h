@@ -3,3 +3,4 @@
 #define G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(type, function)
 #define G_GNUC_PRINTF(format, first)
 #define BMS_VERSION "0"
+#define BMS_BUILD_DAY 20000

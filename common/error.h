@@ -14,6 +14,7 @@ typedef enum {
     BMS_ERROR_BOARD,   /* the board did not do what a good one does */
     BMS_ERROR_STORE,   /* results cannot be kept or read */
     BMS_ERROR_ABORTED, /* the operator or a signal stopped the run */
+    BMS_ERROR_REFUSED, /* the line's own rules do not let this board be tested here */
 } BmsError;
 
 GQuark bms_error_quark(void);

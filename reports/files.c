@@ -18,6 +18,17 @@ GError *file_error(const char *path, int reason)
                        full ? "the disk is full, so free some space" : "check the path and its permissions");
 }
 
+char *file_unused_name(const char *path, const char *reason)
+{
+    char *name = NULL;
+
+    for (unsigned number = 1; name == NULL || g_file_test(name, G_FILE_TEST_EXISTS); number++) {
+        g_free(name);
+        name = g_strdup_printf("%s.%s-%u", path, reason, number);
+    }
+    return name;
+}
+
 bool file_write_all(Descriptor file, const char *bytes, size_t length)
 {
     while (length > 0) {

@@ -12,6 +12,9 @@ G_DEFINE_AUTO_CLEANUP_FREE_FUNC(Descriptor, descriptor_close, -1)
 GError *file_error(const char *path, int reason);
 #define file_fail(error, path, reason) (g_propagate_error(error, file_error(path, reason)), false)
 
+/* PATH.REASON-N, with the lowest N that is free: where to put a file aside. The caller frees. */
+char *file_unused_name(const char *path, const char *reason);
+
 /* On failure errno says why. */
 bool file_write_all(Descriptor file, const char *bytes, size_t length);
 

@@ -74,6 +74,8 @@ typedef struct {
 #define RECORD_FACT_LOT "lot"
 #define RECORD_FACT_LABEL "serial.label"
 #define RECORD_FACT_SHORT_SERIAL "serial.short"
+/* A fact, set only if an earlier run has a serial that differs from this one just in case: that serial. */
+#define RECORD_FACT_SIMILAR_SERIAL "serial.similar"
 /* Facts that a summary has too. Runs of earlier releases have none of them. */
 #define RECORD_FACT_LIMITS_NAME "limits.name"
 #define RECORD_FACT_LIMITS_HASH "limits.sha256"   /* of the table as understood, which is the fact "limits" */

@@ -5,6 +5,10 @@
 
 #define TRACE_FIRST_LINE "bms-station trace 1\n"
 
+/* Of a trace that is loaded. A whole run leaves a few megabytes, in some ten thousand events. */
+#define TRACE_MAX_MIB 64
+#define TRACE_MAX_EVENTS 1000000
+
 typedef enum {
     TRACE_BEGIN,
     TRACE_PORT,  /* a port that was open when the trace began; the data is its name */

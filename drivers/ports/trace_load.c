@@ -1,4 +1,5 @@
 #include <string.h>
+#include <sys/stat.h>
 
 #include "drivers/ports/trace_words.h"
 
@@ -166,6 +167,8 @@ static bool take_event(Parser *parser, GError **error)
         return bms_fail(error, BMS_ERROR_USAGE, "\"begin\" must be the first event, and come once");
     if (events->len > 0 && event.time_s < g_array_index(events, TraceEvent, events->len - 1).time_s)
         return bms_fail(error, BMS_ERROR_USAGE, "the time runs backwards");
+    if (events->len == TRACE_MAX_EVENTS)
+        return bms_fail(error, BMS_ERROR_USAGE, "a trace can be replayed only up to %d events", TRACE_MAX_EVENTS);
     g_array_append_val(events, event);
     return true;
 }
@@ -245,12 +248,19 @@ TraceFile *trace_file_load(const char *path, GError **error)
     g_autoptr(GError) cause = NULL;
     g_autofree char *text = NULL;
     Parser parser = {.file = file};
+    struct stat status;
     gsize length;
 
     *file = (TraceFile){g_array_new(FALSE, FALSE, sizeof(TraceEvent)),
                         g_hash_table_new_full(g_str_hash, g_str_equal, g_free, free_note), g_string_chunk_new(65536)};
-    if (!g_file_test(path, G_FILE_TEST_IS_REGULAR)) {
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode)) {
         bms_set_error(error, BMS_ERROR_USAGE, "%s: there is no such file", path);
+        return NULL;
+    }
+    if (status.st_size > (off_t)TRACE_MAX_MIB << 20) {
+        bms_set_error(error, BMS_ERROR_USAGE,
+                      "%s: a trace can be replayed only up to %d MiB, and this is larger; it can still be read as text",
+                      path, TRACE_MAX_MIB);
         return NULL;
     }
     if (!g_file_get_contents(path, &text, &length, &cause)) {

@@ -54,23 +54,39 @@ char *csv_report_run(const Record *record)
     return g_string_free(csv, FALSE);
 }
 
-char *csv_report_summary_header(size_t most_columns)
+const CsvFact CSV_SUMMARY_FACTS[] = {
+    {"limits", RECORD_FACT_LIMITS_NAME},
+    {"limits_sha256", RECORD_FACT_LIMITS_HASH},
+    {"limits_differ", RECORD_FACT_LIMITS_DIFFER},
+    {"built_in_limits", RECORD_FACT_BUILT_IN},
+    {"firmware", FACT_FIRMWARE_LEFT},
+    {"reassigned_from", FACT_REASSIGNED},
+    {"not_tested", FACT_UNSEEN},
+    {"label", RECORD_FACT_LABEL},
+    {"lot", RECORD_FACT_LOT},
+    {NULL, NULL},
+};
+
+/* The cells, and then the record's facts; or without a record, the names of their columns. */
+static char *summary_line(const char *const *cells, size_t count, const Record *record, size_t most_columns)
 {
-    static const char *const NAMES[] = {"run_id",          "started_utc",
-                                        "serial",          "board",
-                                        "bench",           "operator",
-                                        "verdict",         "attempt",
-                                        "duration_s",      "first_failure",
-                                        "diagnosis",       "simulated",
-                                        "report",          "limits",
-                                        "limits_sha256",   "limits_differ",
-                                        "built_in_limits", "firmware",
-                                        "reassigned_from", "not_tested",
-                                        "label",           "lot"};
     GString *csv = g_string_new(NULL);
 
-    add_row(csv, NAMES, MIN(most_columns, G_N_ELEMENTS(NAMES)));
+    for (size_t i = 0; i < count; i++)
+        csv_add_cell(csv, cells[i]);
+    for (const CsvFact *fact = CSV_SUMMARY_FACTS; fact->column != NULL && count++ < most_columns; fact++)
+        csv_add_cell(csv, record != NULL ? record_fact(record, fact->key) : fact->column);
+    csv_end_row(csv);
     return g_string_free(csv, FALSE);
+}
+
+char *csv_report_summary_header(size_t most_columns)
+{
+    static const char *const NAMES[] = {"run_id",    "started_utc", "serial",  "board",      "bench",
+                                        "operator",  "verdict",     "attempt", "duration_s", "first_failure",
+                                        "diagnosis", "simulated",   "report"};
+
+    return summary_line(NAMES, G_N_ELEMENTS(NAMES), NULL, most_columns);
 }
 
 char *csv_report_summary_row(const Record *record, size_t most_columns)
@@ -78,33 +94,12 @@ char *csv_report_summary_row(const Record *record, size_t most_columns)
     const NumberText attempt = number_text(record->attempt);
     const NumberText duration_s = number_text_fixed(record->duration_s, 3);
     const char *const cells[] = {
-        record->run_id,
-        record->started_utc,
-        record->serial,
-        record->board,
-        record->bench,
-        record->operator_name,
-        verdict_name(record->verdict),
-        attempt.text,
-        duration_s.text,
-        record->first_failure,
-        record->diagnosis,
-        record->simulated ? "1" : "0",
-        record->report,
-        record_fact(record, RECORD_FACT_LIMITS_NAME),
-        record_fact(record, RECORD_FACT_LIMITS_HASH),
-        record_fact(record, RECORD_FACT_LIMITS_DIFFER),
-        record_fact(record, RECORD_FACT_BUILT_IN),
-        record_fact(record, FACT_FIRMWARE_LEFT),
-        record_fact(record, FACT_REASSIGNED),
-        record_fact(record, FACT_UNSEEN),
-        record_fact(record, RECORD_FACT_LABEL),
-        record_fact(record, RECORD_FACT_LOT),
+        record->run_id,        record->started_utc,           record->serial, record->board,   record->bench,
+        record->operator_name, verdict_name(record->verdict), attempt.text,   duration_s.text, record->first_failure,
+        record->diagnosis,     record->simulated ? "1" : "0", record->report,
     };
-    GString *csv = g_string_new(NULL);
 
-    add_row(csv, cells, MIN(most_columns, G_N_ELEMENTS(cells)));
-    return g_string_free(csv, FALSE);
+    return summary_line(cells, G_N_ELEMENTS(cells), record, most_columns);
 }
 
 void format_csv(RunList *runs, Output *output)

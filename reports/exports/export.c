@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "common/overwrite.h"
 #include "reports/files.h"
 #include "reports/store/schema.h"
 #include "reports/store/store.h"
@@ -33,7 +34,7 @@ static bool export_summary(RunList *runs, const char *folder, GError **error)
     g_autoptr(Store) store = NULL;
 
     if (!g_file_test(store_path, G_FILE_TEST_EXISTS))
-        return export_runs(runs, format_summary, path, error);
+        return overwrite_check("--into", path, NULL, error) && export_runs(runs, format_summary, path, error);
     store = store_open(folder, error);
     return store != NULL;
 }
@@ -48,8 +49,9 @@ bool export_each_run(RunList *runs, RunFormat format, const char *extension, con
     for (guint i = 0; (record = run_list_summary_at(runs, i)) != NULL; i++) {
         g_autofree char *path = run_path(runs_folder, record, extension);
         g_autoptr(RunList) one = run_list_part(runs, i);
+        bool is_own = working_file_kind(path) == WORKING_FILE_RUN_REPORT && !g_file_test(path, G_FILE_TEST_IS_SYMLINK);
 
-        if (!export_runs(one, format, path, error))
+        if (!(is_own || overwrite_check("--into", path, NULL, error)) || !export_runs(one, format, path, error))
             return false;
     }
     return run_list_check(runs, error) && export_summary(runs, folder, error);

@@ -125,16 +125,19 @@ static void add_verdict_if_unseen(Group *suite, const Record *record)
         add_case(suite, record, "run", record->verdict, 0, verdict_name(record->verdict), record->diagnosis);
 }
 
-static void add_totals(GString *xml, const Group *group)
+static void add_totals(GString *xml, const Group *group, bool is_suite)
 {
     const unsigned *outcomes = group->outcomes;
     unsigned tests = 0;
 
     for (Outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
         tests += outcomes[outcome];
-    g_string_append_printf(xml, " tests=\"%u\" failures=\"%u\" errors=\"%u\" skipped=\"%u\" time=\"%s\">\n", tests,
-                           outcomes[OUTCOME_FAILURE], outcomes[OUTCOME_ERROR], outcomes[OUTCOME_SKIPPED],
-                           number_text_fixed(group->duration_s, 3).text);
+    g_string_append_printf(xml, " tests=\"%u\" failures=\"%u\" errors=\"%u\"", tests, outcomes[OUTCOME_FAILURE],
+                           outcomes[OUTCOME_ERROR]);
+    /* Jenkins' schema allows this on a suite, but not on the whole. */
+    if (is_suite)
+        g_string_append_printf(xml, " skipped=\"%u\"", outcomes[OUTCOME_SKIPPED]);
+    g_string_append_printf(xml, " time=\"%s\">\n", number_text_fixed(group->duration_s, 3).text);
 }
 
 static void add_properties(GString *xml, const Record *record)
@@ -146,6 +149,7 @@ static void add_properties(GString *xml, const Record *record)
         {"board", record->board},
         {"bench", record->bench},
         {"operator", record->operator_name},
+        {"lot", record_fact(record, RECORD_FACT_LOT)},
         {"verdict", verdict_name(record->verdict)},
         {"attempt", attempt.text},
         {"first_failure", record->first_failure},
@@ -177,7 +181,7 @@ static void add_suite(Group *all, const Record *record)
     g_string_append(all->xml, "  <testsuite");
     add_attribute(all->xml, "name", name);
     add_attribute(all->xml, "timestamp", record->started_utc);
-    add_totals(all->xml, &suite);
+    add_totals(all->xml, &suite, true);
     add_properties(all->xml, record);
     g_string_append(all->xml, cases->str);
     g_string_append(all->xml, "  </testsuite>\n");
@@ -200,7 +204,7 @@ void format_junit(RunList *runs, Output *output)
     }
     all.xml = output_text(output);
     g_string_append(all.xml, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"bms-station\"");
-    add_totals(all.xml, &all);
+    add_totals(all.xml, &all, false);
     for (guint i = 0; output_flush(output) && (record = run_list_at(runs, i)) != NULL; i++)
         add_suite(&all, record);
     g_string_append(all.xml, "</testsuites>\n");

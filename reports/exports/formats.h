@@ -16,6 +16,8 @@ void format_csv(RunList *runs, Output *output);
 void format_wide(RunList *runs, Output *output);
 void format_wide_runs(RunList *runs, Output *output);
 void format_json(RunList *runs, Output *output);
+/* A line for each run, which is one WSJF document. */
+void format_wsjf(RunList *runs, Output *output);
 /* A test suite for each run, and a test case for each step. */
 void format_junit(RunList *runs, Output *output);
 /* A certificate for each run, after a list of them if there are several. */

@@ -62,10 +62,6 @@ void archive_free(Archive *archive)
 #define ONE_IF(condition) "CASE WHEN " condition " THEN 1 ELSE 0 END"
 
 /* clang-format off */
-#define KEYS_WITH(fact, value) "SELECT run FROM facts WHERE key = '" fact "' AND value = " value
-#define SERIAL_IS(value) \
-    "serial IN (SELECT " value " UNION SELECT serial FROM runs WHERE id IN (" KEYS_WITH(RECORD_FACT_SHORT_SERIAL, value) "))"
-
 /* ?1 and ?2 are the time and the key of the run before, and ?3 is a key for `condition`. */
 #define SELECT_RUNS(condition, order) \
     "SELECT id, " RUN_FACT_SQL("r", RECORD_FACT_STATION) ", " RUN_FACT_SQL("r", RECORD_FACT_LOT) ", " \
@@ -77,7 +73,7 @@ void archive_free(Archive *archive)
     " AND (?10 IS NULL OR ?10 LIKE '%' || verdict || '%')" \
     " AND (?11 IS NULL OR " RUN_FACT_SQL("r", RECORD_FACT_STATION) " = ?11)" \
     " AND (?12 IS NULL OR " RUN_FACT_SQL("r", RECORD_FACT_LOT) " = ?12)" \
-    " AND (?13 IS NULL OR " SERIAL_IS("?13") ") AND (?14 IS NULL OR run_id = ?14)" \
+    " AND (?13 IS NULL OR " TABLES_SERIAL_IS("?13") ") AND (?14 IS NULL OR run_id = ?14)" \
     " AND " condition " ORDER BY " order " LIMIT " G_STRINGIFY(PAGE_RUNS)
 
 /* For a folder, whose keys are in the order of testing; and for a server, whose keys are in that of arrival. */
@@ -91,8 +87,8 @@ void archive_free(Archive *archive)
 static const char *page_sql(const Archive *archive, const RunFilter *filter)
 {
     static const char *const BY_RUN_ID[] = SELECT_PAGE("run_id = ?14");
-    static const char *const BY_SERIAL[] = SELECT_PAGE(SERIAL_IS("?13"));
-    static const char *const BY_LOT[] = SELECT_PAGE("id IN (" KEYS_WITH(RECORD_FACT_LOT, "?12") ")");
+    static const char *const BY_SERIAL[] = SELECT_PAGE(TABLES_SERIAL_IS("?13"));
+    static const char *const BY_LOT[] = SELECT_PAGE("id IN (" TABLES_RUNS_WITH(RECORD_FACT_LOT, "?12") ")");
     static const char *const BY_TIME[] = SELECT_PAGE("1 = 1");
 
     if (filter->run_id != NULL)
@@ -282,9 +278,9 @@ static const Spec *find_spec(Archive *archive, gint64 key)
     query = database_query(archive->database, "SELECT measurement, unit, low, high FROM specs WHERE id = ?",
                            SQL_VALUES(SQL_INTEGER(key)));
     if (!database_next(archive->database, query)) {
-        database_abort(archive->database,
-                       g_error_new(BMS_ERROR, BMS_ERROR_STORE, "%s: a result has lost its limits; restore a backup",
-                                   database_path(archive->database)));
+        database_abort(archive->database, g_error_new(BMS_ERROR, BMS_ERROR_STORE,
+                                                      "%s: a result has lost its limits; run bms-station store salvage",
+                                                      database_path(archive->database)));
         return NULL;
     }
     spec = g_new(Spec, 1);

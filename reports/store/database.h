@@ -40,6 +40,9 @@ const char *database_path(const Database *database);
 /* SQLite only. Lets readers and a writer work at once, and a commit outlive its process without a flush of the disk. */
 void database_use_write_ahead_log(Database *database);
 
+/* SQLite only. Makes `copy` the same as the database, at one moment and without holding up its writers. */
+void database_copy(Database *database, Database *copy);
+
 /* Any number of statements, without parameters. */
 void database_script(Database *database, const char *sql);
 

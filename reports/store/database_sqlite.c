@@ -14,7 +14,7 @@ static const char *advice(int status)
         return "close the program that holds it locked";
     case SQLITE_CORRUPT:
     case SQLITE_NOTADB:
-        return "restore it from a backup, or use another results folder";
+        return "to recover, run bms-station store salvage";
     default:
         return "check that the disk is not full and that the folder can be written";
     }
@@ -199,6 +199,16 @@ void database_use_write_ahead_log(Database *database)
     }
     check(database, status);
     sqlite3_busy_timeout(database->connection, BUSY_TIMEOUT_MS);
+}
+
+void database_copy(Database *database, Database *copy)
+{
+    sqlite3_backup *backup =
+        database_ok(copy) ? sqlite3_backup_init(copy->connection, "main", database->connection, "main") : NULL;
+    int status = backup != NULL ? sqlite3_backup_step(backup, -1) : SQLITE_ERROR;
+
+    sqlite3_backup_finish(backup);
+    check(copy, status);
 }
 
 gint64 database_insert(Database *database, const char *sql, const Value *values)

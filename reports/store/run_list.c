@@ -11,6 +11,7 @@ struct RunList {
     GArray *entries;
     Record *loaded;
     GError *failure;
+    ReportSettings settings;
 };
 
 static RunList *run_list_new(Archive *archive)
@@ -50,6 +51,7 @@ RunList *run_list_part(const RunList *runs, guint index)
     RunList *part = run_list_new(runs->archive);
 
     g_array_append_vals(part->entries, &g_array_index(runs->entries, Entry, index), 1);
+    part->settings = runs->settings;
     return part;
 }
 
@@ -59,6 +61,11 @@ void run_list_free(RunList *runs)
     g_clear_pointer(&runs->loaded, record_free);
     g_clear_error(&runs->failure);
     g_free(runs);
+}
+
+ReportSettings *run_list_settings(RunList *runs)
+{
+    return &runs->settings;
 }
 
 guint run_list_length(const RunList *runs)

@@ -14,6 +14,17 @@ RunList *run_list_part(const RunList *runs, guint index);
 void run_list_free(RunList *runs);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(RunList, run_list_free)
 
+/* What a format needs and no run knows. Texts may be NULL. */
+typedef struct {
+    const char *part_number;
+    const char *revision;
+    const char *location;
+    guint32 process_code;
+} ReportSettings;
+
+/* They start zeroed, for the caller to fill in. A part takes them over. */
+ReportSettings *run_list_settings(RunList *runs);
+
 guint run_list_length(const RunList *runs);
 
 /* Valid until the next of these calls. NULL beyond the end. A summary may lack steps and facts. */

@@ -1,5 +1,8 @@
 #include "reports/store/schema.h"
 
+#include "reports/store/health.h"
+#include "reports/store/report_files.h"
+
 #define APPLICATION_ID 1112363858 /* "BMSR" */
 
 /* Entry N leads from version N to N + 1. A released entry is never edited: add another.
@@ -156,6 +159,15 @@ bool schema_prepare(Database *database, GError **error)
     return version == VERSION ? database_end(database, error) : migrate(database, error);
 }
 
+bool schema_check_not_newer(Database *database, GError **error)
+{
+    bool newer = database_run(database, "PRAGMA user_version", NULL) > VERSION;
+
+    if (newer)
+        read_version(database);
+    return database_end(database, newer ? error : NULL) || !newer;
+}
+
 void schema_check(Database *database)
 {
     read_version(database);
@@ -167,10 +179,15 @@ Database *schema_open_to_read(const char *folder, GError **error)
     g_autoptr(Database) database = NULL;
     gint64 version = 0;
 
+    if (!health_check_present(folder, error))
+        return NULL;
     if (g_file_test(path, G_FILE_TEST_EXISTS)) {
         database = database_open_to_read(path);
         database_begin(database, TRANSACTION_READ);
         version = read_version(database);
+        if (version == 0 && report_files_exist(folder))
+            database_abort(database,
+                           health_error(folder, "has no tables, though the folder has reports of earlier runs"));
         if (!database_end(database, error))
             return NULL;
     }

@@ -13,5 +13,8 @@ Database *schema_open_to_read(const char *folder, GError **error);
  * program wrote. */
 bool schema_prepare(Database *database, GError **error);
 
+/* Fails only if a later release wrote the store, however damaged it is. */
+bool schema_check_not_newer(Database *database, GError **error);
+
 /* Fails the transaction if a later release has since changed the tables. */
 void schema_check(Database *database);

@@ -4,15 +4,19 @@
 #include <linux/magic.h>
 #include <sys/vfs.h>
 
+#include "common/serial.h"
+#include "reports/store/health.h"
 #include "reports/store/publish.h"
 #include "reports/store/run_lock.h"
 #include "reports/store/run_name.h"
 #include "reports/store/schema.h"
 #include "reports/store/store_private.h"
 #include "reports/store/tables.h"
+#include "reports/store/wall_clock.h"
 
 /* A run only appends, so a larger cache would just fill with pages that are never read again. */
 #define CACHE_KIB 256
+#define PATROL_INTERVAL_US (10 * G_TIME_SPAN_SECOND)
 
 typedef struct {
     gint64 run;
@@ -23,6 +27,7 @@ struct Store {
     char *folder;
     Database *database;
     GHashTable *open_runs; /* run id -> OpenRun */
+    gint64 next_patrol_us;
 };
 
 static void free_open_run(gpointer data)
@@ -102,6 +107,32 @@ static bool publish(Store *store, gint64 own_run, GError **error)
     return database_end(store->database, error);
 }
 
+static bool check_health(Store *store, GError **error)
+{
+    bool patrols = g_get_monotonic_time() >= store->next_patrol_us;
+
+    if (!health_check_present(store->folder, error))
+        return false;
+    database_begin(store->database, TRANSACTION_WRITE);
+    schema_check(store->database);
+    health_check_not_emptied(store->database, store->folder);
+    if (patrols) {
+        /* What is checked is the disk, and not this process's memory of it. */
+        database_script(store->database, "PRAGMA shrink_memory");
+        health_patrol(store->database, store->folder);
+    }
+    if (!database_end(store->database, error))
+        return false;
+    if (patrols)
+        store->next_patrol_us = g_get_monotonic_time() + PATROL_INTERVAL_US;
+    return true;
+}
+
+static bool put_in_order(Store *store, GError **error)
+{
+    return check_health(store, error) && close_orphans(store, error) && publish(store, 0, error);
+}
+
 static bool prepare_folder(const char *folder, GError **error)
 {
     struct statfs disk;
@@ -120,7 +151,7 @@ Store *store_open(const char *folder, GError **error)
     g_autofree char *path = g_build_filename(folder, SCHEMA_FILE_NAME, NULL);
     g_autoptr(Store) store = NULL;
 
-    if (!prepare_folder(folder, error))
+    if (!prepare_folder(folder, error) || !health_check_present(folder, error))
         return NULL;
     store = g_new0(Store, 1);
     store->folder = g_strdup(folder);
@@ -129,7 +160,7 @@ Store *store_open(const char *folder, GError **error)
     if (!schema_prepare(store->database, error))
         return NULL;
     database_script(store->database, "PRAGMA cache_size = -" G_STRINGIFY(CACHE_KIB));
-    return close_orphans(store, error) && publish(store, 0, error) ? g_steal_pointer(&store) : NULL;
+    return put_in_order(store, error) ? g_steal_pointer(&store) : NULL;
 }
 
 void store_free(Store *store)
@@ -150,17 +181,45 @@ Database *store_database(Store *store)
     return store->database;
 }
 
+bool store_accept_clock(const char *folder, GError **error)
+{
+    g_autoptr(Database) existing = schema_open_to_read(folder, error);
+    g_autoptr(Store) store = existing != NULL ? store_open(folder, error) : NULL;
+
+    if (store == NULL)
+        return false;
+    database_begin(store->database, TRANSACTION_DURABLE);
+    wall_clock_accept(store->database);
+    return database_end(store->database, error);
+}
+
+static void note_serial(Database *database, Record *record)
+{
+    const ShortSerial in_board = serial_short_form(record->serial);
+    Query *query = database_query(database,
+                                  "SELECT serial FROM runs WHERE serial = ?1 COLLATE NOCASE AND serial <> ?1"
+                                  " AND +simulated = ?2 LIMIT 1",
+                                  SQL_VALUES(SQL_TEXT(record->serial), SQL_INTEGER(record->simulated)));
+
+    while (database_next(database, query))
+        record_set_fact(record, RECORD_FACT_SIMILAR_SERIAL, query_text(query, 0));
+    if (!g_str_equal(in_board.text, record->serial))
+        record_set_fact(record, RECORD_FACT_SHORT_SERIAL, in_board.text);
+}
+
 bool store_begin_run(Store *store, Record *record, GError **error)
 {
     OpenRun open_run = {.lock = -1};
     GError *failure = NULL;
 
-    if (!close_orphans(store, error) || !publish(store, 0, error) || !run_name_assign(record, error))
+    if (!put_in_order(store, error) || !run_name_assign(record, error))
         return false;
     record_set_fact(record, RECORD_FACT_HOST, g_get_host_name());
     database_begin(store->database, TRANSACTION_WRITE);
     publish_check_room(store->database, store->folder);
-    open_run.run = tables_add_run(store->database, record);
+    wall_clock_check_run(store->database, record->started_utc, record->simulated);
+    note_serial(store->database, record);
+    open_run.run = tables_add_run(store->database, record, 1);
     tables_save_progress(store->database, open_run.run, record);
     /* Before the commit, so that no station ever sees the run without its lock. */
     if (database_ok(store->database))
@@ -243,7 +302,8 @@ GPtrArray *store_history(Store *store, const char *serial, GError **error)
     Query *query;
 
     database_begin(store->database, TRANSACTION_READ);
-    query = database_query(store->database, "SELECT id FROM runs WHERE serial = ? AND +ended IS NOT NULL ORDER BY +id",
+    query = database_query(store->database,
+                           "SELECT id FROM runs WHERE " TABLES_SERIAL_IS("?1") " AND +ended IS NOT NULL ORDER BY +id",
                            SQL_VALUES(SQL_TEXT(serial)));
     while (database_next(store->database, query)) {
         Record *record = tables_load_run(store->database, query_integer(query, 0));

@@ -8,6 +8,7 @@
 
 #include "reports/exports/csv_report.h"
 #include "reports/files.h"
+#include "reports/store/health.h"
 #include "reports/store/tables.h"
 
 #define SUMMARY_NAME "summary.csv"
@@ -141,13 +142,9 @@ static bool update_summary(Database *database, const char *path, Cursor cursor)
 
 static void put_aside(Database *database, const char *path)
 {
-    g_autofree char *aside = NULL;
+    g_autofree char *aside = file_unused_name(path, "edited");
 
-    for (unsigned number = 1; aside == NULL || g_file_test(aside, G_FILE_TEST_EXISTS); number++) {
-        g_free(aside);
-        aside = g_strdup_printf("%s.edited-%u", path, number);
-    }
-    if (rename(path, aside) != 0)
+    if (database_ok(database) && rename(path, aside) != 0)
         database_abort(database, file_error(aside, errno));
 }
 
@@ -173,6 +170,7 @@ void summary_file_update(Database *database, const char *folder)
 
     if (update_summary(database, path, cursor) || !database_ok(database))
         return;
+    health_check_not_behind(database, folder);
     put_aside(database, path);
     update_summary(database, path, cursor);
 }

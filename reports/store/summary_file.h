@@ -12,5 +12,5 @@ void summary_file_reserve_row(Database *database, const char *folder, const Reco
 gint64 summary_file_last_ended(Database *database);
 
 /* Adds the runs that have ended since. A file that is torn or missing is restored; one that was edited is first put
- * aside under another name. */
+ * aside under another name. Fails if it has runs that the store has lost. */
 void summary_file_update(Database *database, const char *folder);

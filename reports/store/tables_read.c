@@ -33,7 +33,7 @@ static Record *load_without_facts(Database *database, gint64 run)
 static Unit read_unit(Database *database, const char *symbol)
 {
     for (Unit unit = 0; unit <= UNIT_COUNT; unit++) {
-        if (strcmp(symbol, unit_symbol(unit)) == 0)
+        if (g_strcmp0(symbol, unit_symbol(unit)) == 0)
             return unit;
     }
     database_abort(database, g_error_new(BMS_ERROR, BMS_ERROR_STORE, "%s: unknown unit \"%s\"; upgrade the station",
@@ -91,7 +91,7 @@ static void load_curves(Database *database, const Value *key, RecordStep *step)
     }
 }
 
-static void load_steps(Database *database, gint64 run, Record *record)
+void tables_load_steps(Database *database, gint64 run, Record *record)
 {
     Query *query = database_query(
         database, "SELECT step, name, verdict, start_s, duration_s FROM steps WHERE run = ? ORDER BY step",
@@ -139,7 +139,7 @@ Record *tables_load_run(Database *database, gint64 run)
 
     if (record == NULL)
         return NULL;
-    load_steps(database, run, record);
+    tables_load_steps(database, run, record);
     load_facts(database, SELECT_FACTS(""), run, record);
     return database_ok(database) ? g_steal_pointer(&record) : NULL;
 }

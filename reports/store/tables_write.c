@@ -6,12 +6,13 @@
 /* Facts this long, such as a limits table, are mostly the same from run to run. */
 #define SHARED_TEXT_MIN_BYTES 512
 
-gint64 tables_add_run(Database *database, Record *record)
+gint64 tables_add_run(Database *database, Record *record, unsigned least_attempt)
 {
     record->attempt =
         1 + (unsigned)database_run(
                 database, "SELECT max(attempt) FROM runs WHERE serial = ? AND board = ? AND simulated = ?",
                 SQL_VALUES(SQL_TEXT(record->serial), SQL_TEXT(record->board), SQL_INTEGER(record->simulated)));
+    record->attempt = MAX(record->attempt, least_attempt);
     return database_insert(database,
                            "INSERT INTO runs (run_id, started_utc, serial, board, bench, operator, simulated, attempt,"
                            " report, verdict) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 'RUNNING')",

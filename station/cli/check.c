@@ -120,7 +120,7 @@ ExitStatus cli_check(Invocation *invocation, GError **error)
         return EXIT_USAGE;
     signals_stop_runs(invocation->control);
     setup = setup_load(&options, error);
-    if (setup == NULL)
+    if (setup == NULL || !setup_check_output(setup, "--report", report, error))
         return EXIT_USAGE;
     if (exercises && report == NULL)
         report = default_report_name();

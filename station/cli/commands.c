@@ -42,6 +42,11 @@ const Command COMMANDS[] = {
      "  bms-station reference check " VIRTUAL_BOARD " --out trial\n"},
     {"coverage", cli_coverage, "", "Measure which defects a plan catches, and how many good boards it fails",
      "  bms-station coverage --board tida-010074 --defects 'R3.*' --boards 1 --good 5 --marginal 0\n"},
+    {"store", cli_store, "verify|backup|salvage|prune|accept-clock",
+     "Check, back up or recover the stored runs; delete old traces",
+     ONE_RUN "\n"
+             "  bms-station store backup --out results --output backup.sqlite\n"
+             "  bms-station store prune --out results --keep-days 90\n"},
     {"sync", cli_sync, "", "Forward runs to the factory's PostgreSQL database",
      "  # With a database named [bms] in ~/.pg_service.conf:\n" ONE_RUN "\n"
      "  bms-station sync --out results --database service=bms\n"},

@@ -34,4 +34,5 @@ ExitStatus cli_stats(Invocation *invocation, GError **error);
 ExitStatus cli_grr(Invocation *invocation, GError **error);
 ExitStatus cli_reference(Invocation *invocation, GError **error);
 ExitStatus cli_coverage(Invocation *invocation, GError **error);
+ExitStatus cli_store(Invocation *invocation, GError **error);
 ExitStatus cli_sync(Invocation *invocation, GError **error);

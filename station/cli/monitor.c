@@ -1,4 +1,5 @@
 /* bms-station monitor */
+#include "common/overwrite.h"
 #include "station/cli/commands.h"
 #include "station/cli/monitor_screen.h"
 #include "station/engine/signals.h"
@@ -108,7 +109,8 @@ static bool complete(Arguments *arguments, GError **error)
         return bms_fail(error, BMS_ERROR_USAGE, "--cell-base and --pack-base need --uart");
     if (arguments->i2c != NULL)
         request->address = g_steal_pointer(&arguments->i2c);
-    return parse_number("--interval", arguments->interval, 0.01, YEAR_S, &request->interval_s, error) &&
+    return overwrite_check("--log", request->log, NULL, error) &&
+           parse_number("--interval", arguments->interval, 0.01, YEAR_S, &request->interval_s, error) &&
            parse_number("--duration", arguments->duration, 0.01, YEAR_S, &request->duration_s, error) &&
            parse_number("--cell-base", arguments->cell_base, 0, 5, &request->bases.cell_base_v, error) &&
            parse_number("--pack-base", arguments->pack_base, 0, 50, &request->bases.pack_base_v, error) &&

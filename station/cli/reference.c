@@ -178,6 +178,13 @@ ExitStatus cli_reference(Invocation *invocation, GError **error)
     station = station_new(&request.options, invocation->control, error);
     if (station == NULL)
         return EXIT_USAGE;
+    if (request.serial != NULL) {
+        g_autofree char *scanned = request.serial;
+
+        request.serial = setup_read_serial(station_setup(station), scanned, error);
+        if (request.serial == NULL)
+            return EXIT_USAGE;
+    }
     if (request.verb == VERB_REGISTER)
         add(station, &request, error);
     else

@@ -3,11 +3,13 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/overwrite.h"
 #include "reports/exports/export.h"
 #include "station/cli/commands.h"
 #include "station/cli/terminal.h"
 #include "station/cli/timeline.h"
 #include "station/coverage/drift.h"
+#include "station/engine/hooks.h"
 #include "station/engine/signals.h"
 #include "station/engine/station.h"
 
@@ -63,54 +65,24 @@ static char *later_serial(const char *serial, uint32_t steps)
     return g_strdup(later->str);
 }
 
-static bool is_same_file(const char *a, const char *b)
-{
-    g_autofree char *full_a = g_canonicalize_filename(a, NULL);
-    g_autofree char *full_b = g_canonicalize_filename(b, NULL);
-    GStatBuf status_a;
-    GStatBuf status_b;
-
-    return strcmp(full_a, full_b) == 0 ||
-           (g_stat(a, &status_a) == 0 && g_stat(b, &status_b) == 0 && S_ISREG(status_a.st_mode) &&
-            status_a.st_dev == status_b.st_dev && status_a.st_ino == status_b.st_ino);
-}
-
-/* The run's own files, the record, and the exports before this one. */
-static GPtrArray *files_in_use(const Station *station, const Request *request, size_t export)
-{
-    static const char *const STORE_FILES[] = {"results.sqlite", "results.sqlite-wal", "results.sqlite-shm",
-                                              "results.lock", "summary.csv"};
-    const Setup *setup = station_setup(station);
-    GPtrArray *paths = g_ptr_array_new_with_free_func(g_free);
-
-    g_ptr_array_add(paths, g_strdup(ini_path(setup->board->ini)));
-    g_ptr_array_add(paths, g_strdup(ini_path(setup->bench->ini)));
-    g_ptr_array_add(paths, g_strdup(limits_path(setup->limits)));
-    for (size_t i = 0; i < G_N_ELEMENTS(STORE_FILES); i++)
-        g_ptr_array_add(paths, g_build_filename(request->options.out, STORE_FILES[i], NULL));
-    for (size_t i = 0; i < export; i++) {
-        if (request->exports[i] != NULL)
-            g_ptr_array_add(paths, g_strdup(request->exports[i]));
-    }
-    return paths;
-}
-
 static bool check_export(const Station *station, const Request *request, size_t export, GError **error)
 {
-    const char *option = EXPORTS[export].option;
+    g_autofree char *option = g_strconcat("--", EXPORTS[export].option, NULL);
     const char *path = request->exports[export];
-    g_autoptr(GPtrArray) taken = files_in_use(station, request, export);
     g_autofree char *folder = g_path_get_dirname(path);
+    g_autofree char *summary = g_build_filename(request->options.out, "summary.csv", NULL);
+    const char *others[G_N_ELEMENTS(EXPORTS) + 1] = {summary};
 
-    if (path[0] == '\0' || g_file_test(path, G_FILE_TEST_IS_DIR))
-        return bms_fail(error, BMS_ERROR_USAGE, "--%s takes the name of a file, not \"%s\"", option, path);
-    for (guint i = 0; i < taken->len; i++) {
-        if (is_same_file(path, g_ptr_array_index(taken, i)))
-            return bms_fail(error, BMS_ERROR_USAGE, "--%s would overwrite %s", option,
-                            (const char *)g_ptr_array_index(taken, i));
+    for (size_t i = 0, count = 1; i < export; i++) {
+        if (request->exports[i] != NULL)
+            others[count++] = request->exports[i];
     }
-    return g_mkdir_with_parents(folder, 0777) == 0 ||
-           bms_fail(error, BMS_ERROR_USAGE, "--%s: the folder %s cannot be made", option, folder);
+    if (path[0] == '\0' || g_file_test(path, G_FILE_TEST_IS_DIR))
+        return bms_fail(error, BMS_ERROR_USAGE, "%s takes the name of a file, not \"%s\"", option, path);
+    return setup_check_output(station_setup(station), option, path, error) &&
+           overwrite_check(option, path, others, error) &&
+           (g_mkdir_with_parents(folder, 0777) == 0 ||
+            bms_fail(error, BMS_ERROR_USAGE, "%s: the folder %s cannot be made", option, folder));
 }
 
 /* Says whether any is wanted. A rig must not find the file of an earlier run and take it for this one's, so that goes.
@@ -134,7 +106,7 @@ static bool prepare_exports(const Station *station, const Request *request, bool
 static bool parse(Invocation *invocation, Request *request, GError **error)
 {
     const GOptionEntry entries[] = {
-        {"serial", 0, 0, G_OPTION_ARG_FILENAME, &request->serial, "The board's serial number, up to 16 bytes", "SN"},
+        {"serial", 0, 0, G_OPTION_ARG_FILENAME, &request->serial, "The board's serial number, or its label", "SN"},
         {"count", 0, 0, G_OPTION_ARG_FILENAME, &request->count_text,
          "Test N virtual boards, counting up the seed and the serial", "N"},
         {"reassign", 0, 0, G_OPTION_ARG_NONE, &request->options.reassign,
@@ -166,12 +138,16 @@ static bool parse(Invocation *invocation, Request *request, GError **error)
 
 static bool check_serials(const Station *station, const Request *request, GError **error)
 {
+    g_autofree char *first = setup_read_serial(station_setup(station), request->serial, error);
     g_autofree char *last = later_serial(request->serial, request->count - 1);
 
+    if (first == NULL || request->count == 1)
+        return first != NULL;
+    if (!g_str_equal(first, request->serial))
+        return bms_fail(error, BMS_ERROR_USAGE, "--count needs a --serial, not a label");
     if (last == NULL)
         return bms_fail(error, BMS_ERROR_USAGE, "--count needs a --serial with digits to count up");
-    return setup_check_serial(station_setup(station), request->serial, error) &&
-           setup_check_serial(station_setup(station), last, error);
+    return setup_check_serial(station_setup(station), last, error);
 }
 
 static void show_tally(const unsigned *tally, const char *folder)
@@ -183,6 +159,22 @@ static void show_tally(const unsigned *tally, const char *folder)
     printf("listed in %s/summary.csv\n", folder);
 }
 
+static ExitStatus show_warnings(const Record *record)
+{
+    const char *similar = record_fact(record, RECORD_FACT_SIMILAR_SERIAL);
+    const char *failure = record_fact(record, HOOKS_FACT_FAILURE);
+
+    if (similar != NULL)
+        fprintf(stderr,
+                "bms-station: warning: %s differs only in case from %s, which was tested before; they count as two "
+                "boards\n",
+                record->serial, similar);
+    if (failure != NULL)
+        fprintf(stderr, "bms-station: run %s is stored as %s, but --after failed: %s\n", record->run_id,
+                verdict_name(record->verdict), failure);
+    return failure != NULL ? EXIT_BENCH : EXIT_PASS;
+}
+
 /* `records` collects the runs if it is not NULL. */
 static ExitStatus test_boards(Station *station, const Request *request, GPtrArray *records, GError **error)
 {
@@ -190,10 +182,11 @@ static ExitStatus test_boards(Station *station, const Request *request, GPtrArra
     RunListener listener = terminal_listener(&terminal);
     g_autoptr(GArray) port_times = g_array_new(FALSE, FALSE, sizeof(PortTimes));
     unsigned tally[VERDICT_PARTIAL + 1] = {0};
+    g_autofree char *first = setup_read_serial(station_setup(station), request->serial, NULL);
     ExitStatus status = EXIT_PASS;
 
     listener.port_times = port_times;
-    terminal_show_heading(&terminal, station_setup(station), request->serial, station_is_simulated(station));
+    terminal_show_heading(&terminal, station_setup(station), first, station_is_simulated(station));
     for (uint32_t i = 0; i < request->count && status != EXIT_ABORTED; i++) {
         g_autofree char *serial = later_serial(request->serial, i);
         g_autoptr(Record) record = station_run(station, serial, request->options.seed + i, &listener, error);
@@ -201,6 +194,7 @@ static ExitStatus test_boards(Station *station, const Request *request, GPtrArra
         if (record == NULL)
             return status;
         terminal_show_verdict(&terminal, record, request->options.out);
+        status = exit_status_worse(status, show_warnings(record));
         if (request->timeline) {
             g_autofree char *timeline = timeline_text(station_setup(station), record, port_times);
 

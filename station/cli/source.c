@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/overwrite.h"
 #include "fixtures/files/data_files.h"
 #include "reports/factory/postgres.h"
 #include "reports/output.h"
@@ -93,6 +94,21 @@ static char *format_of_name(const char *path, const char *const *formats)
     return g_strv_contains(formats, format) ? g_strdup(format) : NULL;
 }
 
+/* The command's own options that take a FILE name its inputs. */
+static bool check_output(const Source *source, const GOptionEntry *entries, GError **error)
+{
+    g_autofree char *summary = source->out != NULL ? g_build_filename(source->out, "summary.csv", NULL) : NULL;
+    g_autoptr(GPtrArray) inputs = g_ptr_array_new_null_terminated(2, NULL, TRUE);
+
+    for (const GOptionEntry *entry = entries; entry->long_name != NULL; entry++) {
+        if (g_strcmp0(entry->arg_description, "FILE") == 0 && *(char **)entry->arg_data != NULL)
+            g_ptr_array_add(inputs, *(char **)entry->arg_data);
+    }
+    if (summary != NULL)
+        g_ptr_array_add(inputs, summary);
+    return overwrite_check("--output", source->output, (const char *const *)inputs->pdata, error);
+}
+
 bool source_parse(Source *source, Invocation *invocation, const GOptionEntry *entries, const char *const *formats,
                   unsigned *format, GError **error)
 {
@@ -120,6 +136,8 @@ bool source_parse(Source *source, Invocation *invocation, const GOptionEntry *en
         return false;
     if (source->out != NULL && source->database != NULL)
         return bms_fail(error, BMS_ERROR_USAGE, "give --out or --database, not both; a file to write is --output");
+    if (!check_output(source, entries, error))
+        return false;
     /* A file size limit is then an error that leaves no draft behind. */
     signal(SIGXFSZ, SIG_IGN);
     settle_name(&source->board);

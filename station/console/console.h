@@ -32,10 +32,11 @@ typedef enum {
 } Changes;
 
 typedef enum {
-    OUTCOME_NONE,       /* nothing was scanned, or its run is under way */
-    OUTCOME_STORED,     /* `record` has the verdict, and is on disk */
-    OUTCOME_NO_VERDICT, /* the run could not begin, or could not be stored: see `problem` */
-    OUTCOME_BAD_SERIAL, /* see `problem` */
+    OUTCOME_NONE,        /* nothing was scanned, or its run is under way */
+    OUTCOME_STORED,      /* `record` has the verdict, and is on disk */
+    OUTCOME_NO_VERDICT,  /* the run could not begin, or could not be stored: see `problem` */
+    OUTCOME_BAD_SERIAL,  /* see `problem` */
+    OUTCOME_NOT_ALLOWED, /* by the command before the run: see `problem` */
     OUTCOME_TOO_MANY_ATTEMPTS,
 } Outcome;
 
@@ -95,7 +96,8 @@ void console_stop(Console *console);
 /* Also ends that, and leaves the trying to the guardian. */
 void console_give_up(Console *console);
 
-/* Tests the board, unless its serial is refused. A scan that began during an activity is ignored, and noted. */
+/* Tests the board of this serial or label, unless it is refused. A scan that began during an activity is ignored, and
+ * noted. */
 void console_scan(Console *console, const char *serial, bool began_while_busy);
 
 /* Whether there is a question, and it has stood long enough for an answer not to be a second tap on the one before. */

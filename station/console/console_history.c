@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "common/serial.h"
 #include "reports/exports/export.h"
 
 typedef struct {
@@ -14,8 +15,10 @@ typedef struct {
 static void look_up(Job *job)
 {
     HistoryJob *query = (HistoryJob *)job;
+    g_autofree char *serial = serial_from_label(query->serial, job->console->setup->board->label_pattern, &job->error);
 
-    query->history = store_history(station_store(job->console->private->station), query->serial, &job->error);
+    if (serial != NULL)
+        query->history = store_history(station_store(job->console->private->station), serial, &job->error);
 }
 
 static Changes finish_look_up(Job *job)

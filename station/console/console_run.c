@@ -1,12 +1,14 @@
 /* From a scanned serial to its verdict. */
 #include "station/console/console_private.h"
 
+#include "common/serial.h"
 #include "station/engine/reference_board.h"
 
 #define READING_TIME_S 0.5
 
 typedef struct {
     Job job;
+    char *scanned;
     char *serial;
     uint32_t seed;
     bool in_shift;
@@ -184,7 +186,7 @@ static void test_board(Job *job)
     if (!count_attempts(run, station_store(station), &job->error) || run->capped)
         return;
     post_news(run, deliver_attempt, (News){.attempt = run->attempt});
-    run->record = station_run(station, run->serial, run->seed, &listener, &job->error);
+    run->record = station_run(station, run->scanned, run->seed, &listener, &job->error);
     if (run->record != NULL) {
         /* Without this fact the run may not have touched a bench that was in use: only on_live() ends a warning. */
         job->still_live = g_strdup(record_fact(run->record, RUN_FACT_STILL_LIVE));
@@ -216,6 +218,8 @@ static Changes finish_test(Job *job)
             shift_add(&console->shift, run->record, run->attempt);
     } else {
         board->outcome = run->capped ? OUTCOME_TOO_MANY_ATTEMPTS : OUTCOME_NO_VERDICT;
+        if (job->error != NULL && bms_error_is(job->error, BMS_ERROR_REFUSED))
+            board->outcome = OUTCOME_NOT_ALLOWED;
         board->problem = job->error != NULL ? g_strdup(job->error->message) : NULL;
         progress_restart(console->progress);
     }
@@ -223,6 +227,7 @@ static Changes finish_test(Job *job)
     console->options->reassign = false;
     g_clear_pointer(&console->question, g_free);
     g_clear_error(&job->error);
+    g_free(run->scanned);
     g_free(run->serial);
     return CHANGED_RESULTS;
 }
@@ -249,27 +254,29 @@ static void refuse(Console *console, Outcome outcome, const GError *reason)
 }
 
 /* The last verdict goes first, even if the serial is refused: it must not be taken for this board's. */
-static bool admit(Console *console, const char *serial)
+static bool admit(Console *console, const char *scanned)
 {
     g_autoptr(GError) error = NULL;
 
     console_dismiss(console);
-    console->board.serial = g_utf8_make_valid(serial, -1);
-    if (setup_check_serial(console->setup, serial, &error))
+    console->board.serial = setup_read_serial(console->setup, scanned, &error);
+    if (console->board.serial != NULL)
         return true;
+    console->board.serial = serial_label_shown(scanned);
     refuse(console, OUTCOME_BAD_SERIAL, error);
     return false;
 }
 
-static void start(Console *console, const char *serial, bool in_shift)
+static void start(Console *console, const char *scanned, bool in_shift)
 {
     RunJob *run = g_new(RunJob, 1);
 
     *run = (RunJob){.job = {.work = test_board, .finish = finish_test},
-                    .serial = g_strdup(serial),
+                    .scanned = g_strdup(scanned),
+                    .serial = g_strdup(console->board.serial),
                     .seed = console->private->seed,
                     .in_shift = in_shift};
-    console->board.record = record_new(serial, NULL, NULL, NULL, console->simulated);
+    console->board.record = record_new(run->serial, NULL, NULL, NULL, console->simulated);
     progress_restart(console->progress);
     console_submit(console, ACTIVITY_TESTING, &run->job);
 }
@@ -278,7 +285,7 @@ void console_scan(Console *console, const char *serial, bool began_while_busy)
 {
     if (began_while_busy || console->activity != ACTIVITY_NONE) {
         g_free(console->ignored_scan);
-        console->ignored_scan = g_utf8_make_valid(serial, -1);
+        console->ignored_scan = serial_label_shown(serial);
         console_notify(console, CHANGED_STATE);
     } else if (admit(console, serial)) {
         start(console, serial, true);

@@ -22,6 +22,8 @@ ExitStatus exit_status_of_error(const GError *error)
         return EXIT_ABORTED;
     if (bms_error_is(error, BMS_ERROR_BOARD))
         return EXIT_FAIL;
+    if (bms_error_is(error, BMS_ERROR_REFUSED))
+        return EXIT_USAGE;
     return bms_error_is(error, BMS_ERROR_USAGE) || error->domain == G_OPTION_ERROR ? EXIT_USAGE : EXIT_BENCH;
 }
 

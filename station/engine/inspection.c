@@ -4,6 +4,7 @@
 #include "fixtures/cells/contacts.h"
 #include "fixtures/checks/slowness.h"
 #include "fixtures/terminals/current_loop.h"
+#include "reports/store/wall_clock.h"
 #include "station/engine/connection.h"
 #include "station/engine/exercise.h"
 #include "station/engine/flashing_needs.h"
@@ -76,7 +77,11 @@ static void inspect_due_dates(const Equipment *equipment, GArray *findings)
     CalibratedItem items[EQUIPMENT_MAX_CALIBRATED];
     unsigned count = equipment_calibrated_items(equipment, items);
     GDate today = setup_today();
+    g_autoptr(GDateTime) now = g_date_time_new_now_utc();
+    g_autoptr(GError) wrong_date = NULL;
 
+    if (!wall_clock_check(now, false, &wrong_date))
+        inspection_add(findings, "Calibration", FINDING_BENCH_FAULT, "clock", wrong_date->message);
     for (unsigned i = 0; i < count; i++) {
         g_autofree char *due = equipment_due_text(&items[i]);
         g_autofree char *text = g_strconcat("due date ", due, NULL);

@@ -8,6 +8,9 @@ void options_clear(Options *options)
     g_free(options->out);
     g_free(options->operator_name);
     g_free(options->lot);
+    g_free(options->before);
+    g_free(options->after);
+    g_free(options->command_timeout_text);
     g_strfreev(options->only);
     g_strfreev(options->skip);
     g_strfreev(options->answers);
@@ -46,6 +49,13 @@ void options_add(Options *options, OptionSet sets, GOptionContext *context)
         {OPTIONS_RUN, {"lot", 0, 0, TEXT, &options->lot, "The lot or work order that the boards belong to", "LOT"}},
         {OPTIONS_RUN,
          {"answer", 0, 0, LIST, &options->answers, "Answer one of the plan's prompts in advance", "NAME=yes|no"}},
+        {OPTIONS_RUN,
+         {"before", 0, 0, TEXT, &options->before, "Test a board only if this shell command succeeds", "COMMAND"}},
+        {OPTIONS_RUN,
+         {"after", 0, 0, TEXT, &options->after, "Give each stored run to this shell command, as JSON", "COMMAND"}},
+        {OPTIONS_RUN,
+         {"command-timeout", 0, 0, TEXT, &options->command_timeout_text, "For each of those two (default: 30)",
+          "SECONDS"}},
         {OPTIONS_RUN, {"keep-going", 0, 0, FLAG, &options->keep_going, "Go on after a step has failed", NULL}},
         {OPTIONS_RUN,
          {"allow-partial", 0, 0, FLAG, &options->allow_partial, "Exit with 0, not 5, when steps were left out", NULL}},
@@ -108,6 +118,18 @@ static bool complete_lot(Options *options, GError **error)
     return bms_fail(error, BMS_ERROR_USAGE, "a lot is up to 64 characters of UTF-8 text, on one line");
 }
 
+/* The shell takes an empty command for one that succeeded, which would let every board through. */
+static bool complete_commands(Options *options, GError **error)
+{
+    if (options->before != NULL && g_strstrip(options->before)[0] == '\0')
+        return bms_fail(error, BMS_ERROR_USAGE, "--before is empty");
+    if (options->after != NULL && g_strstrip(options->after)[0] == '\0')
+        return bms_fail(error, BMS_ERROR_USAGE, "--after is empty");
+    return options->command_timeout_text == NULL ||
+           options_parse_whole("--command-timeout", options->command_timeout_text, 1, 3600, &options->command_timeout_s,
+                               error);
+}
+
 bool options_complete(Options *options, GError **error)
 {
     const char *served_bench = g_getenv("BMS_BENCH");
@@ -132,5 +154,5 @@ bool options_complete(Options *options, GError **error)
         options->operator_name = g_utf8_make_valid(g_get_user_name(), -1);
     if (!g_utf8_validate(options->operator_name, -1, NULL))
         return bms_fail(error, BMS_ERROR_USAGE, "--operator is not UTF-8 text");
-    return complete_lot(options, error);
+    return complete_lot(options, error) && complete_commands(options, error);
 }

@@ -16,6 +16,10 @@ typedef struct {
     GStrv only; /* each may hold several names, separated by commas */
     GStrv skip;
     GStrv answers; /* to the plan's prompts: NAME=yes, NAME=no */
+    char *before;  /* commands for the shell: hooks.h */
+    char *after;
+    char *command_timeout_text;
+    uint32_t command_timeout_s; /* set by options_complete(); 0 for the default */
     gboolean keep_going;
     gboolean reassign; /* a board that holds another serial is tested, and gets this run's */
     gboolean allow_partial;

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "common/overwrite.h"
+#include "common/serial.h"
 #include "drivers/programmer/programmer.h"
 #include "fixtures/files/data_files.h"
 #include "fixtures/virtual/virtual_bench.h"
@@ -157,13 +159,41 @@ bool setup_check_serial(const Setup *setup, const char *serial, GError **error)
     if (!g_utf8_validate(serial, -1, NULL) ||
         !g_regex_match_simple("^[^\\p{C}\\s]([^\\p{C}]*[^\\p{C}\\s])?\\z", serial, 0, 0))
         return bms_fail(error, BMS_ERROR_USAGE, "a serial must be printable text, with no space at either end");
-    if (strlen(serial) > CALIBRATION_SERIAL_BYTES)
-        return bms_fail(error, BMS_ERROR_USAGE, "the serial \"%s\" is longer than the %d bytes that a board can store",
-                        serial, CALIBRATION_SERIAL_BYTES);
+    if (g_utf8_strlen(serial, -1) > SERIAL_MAX_CHARACTERS)
+        return bms_fail(error, BMS_ERROR_USAGE, "the serial \"%s\" is longer than %d characters", serial,
+                        SERIAL_MAX_CHARACTERS);
+    if (serial_is_shortened(serial))
+        return bms_fail(error, BMS_ERROR_USAGE, "%s is what a board holds for a longer serial; give that in full",
+                        serial);
     if (!g_regex_match(setup->board->serial_pattern, serial, 0, NULL))
         return bms_fail(error, BMS_ERROR_USAGE, "the serial \"%s\" does not match the serial_pattern of %s", serial,
                         setup->board->name);
     return true;
+}
+
+G_STATIC_ASSERT(SERIAL_SHORT_BYTES == CALIBRATION_SERIAL_BYTES);
+
+char *setup_read_serial(const Setup *setup, const char *scanned, GError **error)
+{
+    g_autofree char *serial = serial_from_label(scanned, setup->board->label_pattern, error);
+
+    return serial != NULL && setup_check_serial(setup, serial, error) ? g_steal_pointer(&serial) : NULL;
+}
+
+bool setup_check_output(const Setup *setup, const char *option, const char *path, GError **error)
+{
+    const char *inputs[ROLE_COUNT + 4] = {ini_path(setup->bench->ini)};
+    size_t count = 1;
+
+    if (setup->board != NULL) {
+        inputs[count++] = ini_path(setup->board->ini);
+        inputs[count++] = limits_path(setup->limits);
+    }
+    for (Role role = 0; role < ROLE_COUNT; role++) {
+        if (setup->model_files[role] != NULL)
+            inputs[count++] = setup->model_files[role];
+    }
+    return overwrite_check(option, path, inputs, error);
 }
 
 GDate setup_today(void)

@@ -28,6 +28,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Setup, setup_free)
 
 /* Fails with BMS_ERROR_USAGE, and the reason, unless a board may have this serial. */
 bool setup_check_serial(const Setup *setup, const char *serial, GError **error);
+/* The serial in what was scanned or typed, checked likewise. The caller frees. */
+char *setup_read_serial(const Setup *setup, const char *scanned, GError **error);
+
+/* As overwrite_check(), with the files that the setup was read from as the inputs. */
+bool setup_check_output(const Setup *setup, const char *option, const char *path, GError **error);
 
 /* The date by which calibrations fall due, in UTC. */
 GDate setup_today(void);

@@ -5,6 +5,7 @@
 #include "station/engine/connection.h"
 #include "station/engine/flashing_needs.h"
 #include "station/engine/guardian.h"
+#include "station/engine/hooks.h"
 #include "station/engine/limits_facts.h"
 #include "station/engine/outside.h"
 #include "station/engine/plan_gaps.h"
@@ -217,30 +218,23 @@ static void execute_traced(Station *station, const RunListener *listener, Record
         record_set_fact(record, "trace.error", problem->message);
 }
 
-Record *station_run(Station *station, const char *serial, uint32_t seed, const RunListener *listener, GError **error)
-{
-    g_autoptr(ReferenceRun) reference = NULL;
-
-    if (!reference_board_admit(station->store, station->setup, station_is_simulated(station), serial, &reference,
-                               error))
-        return NULL;
-    return station_run_as(station, reference, serial, seed, listener, error);
-}
-
-Record *station_run_as(Station *station, const ReferenceRun *reference, const char *serial, uint32_t seed,
-                       const RunListener *listener, GError **error)
+static Record *run_board(Station *station, const ReferenceRun *reference, const char *serial, const char *scanned,
+                         uint32_t seed, const RunListener *listener, GError **error)
 {
     g_autoptr(Record) record = NULL;
 
     if (!setup_check_serial(station->setup, serial, error) ||
         !outside_check_answers(station->setup->plan, station->options, listener != NULL && listener->ask != NULL,
                                error) ||
-        !flashing_needs_check_images(station->setup, error) || !prepare_bench(station, seed, error))
+        !flashing_needs_check_images(station->setup, error))
         return NULL;
     record = new_record(station, serial, seed);
+    if (!g_str_equal(scanned, serial))
+        record_set_fact(record, RECORD_FACT_LABEL, scanned);
     if (reference != NULL)
         reference_run_begin(reference, record);
-    if (!store_begin_run(station->store, record, error))
+    if ((reference == NULL && !hooks_before(station->options, station->control, record, error)) ||
+        !prepare_bench(station, seed, error) || !store_begin_run(station->store, record, error))
         return NULL;
     execute_traced(station, listener, record);
     if (reference != NULL)
@@ -250,6 +244,27 @@ Record *station_run_as(Station *station, const ReferenceRun *reference, const ch
     if (record_fact(record, RUN_FACT_STILL_LIVE) != NULL)
         g_prefix_error(error, "%s; and ", record_fact(record, RUN_FACT_STILL_LIVE));
     return NULL;
+}
+
+Record *station_run(Station *station, const char *scanned, uint32_t seed, const RunListener *listener, GError **error)
+{
+    g_autofree char *serial = setup_read_serial(station->setup, scanned, error);
+    g_autoptr(ReferenceRun) reference = NULL;
+
+    if (serial == NULL || !reference_board_admit(station->store, station->setup, station_is_simulated(station), serial,
+                                                 &reference, error))
+        return NULL;
+
+    Record *record = run_board(station, reference, serial, scanned, seed, listener, error);
+    if (record != NULL && reference == NULL)
+        hooks_after(station->options, record);
+    return record;
+}
+
+Record *station_run_as(Station *station, const ReferenceRun *reference, const char *serial, uint32_t seed,
+                       const RunListener *listener, GError **error)
+{
+    return run_board(station, reference, serial, serial, seed, listener, error);
 }
 
 static void drop_fact(void *context, const char *key, const char *value)

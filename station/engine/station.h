@@ -22,9 +22,10 @@ Store *station_store(Station *station);
 /* Its results are not those of a real board. */
 bool station_is_simulated(const Station *station);
 
-/* Tests a board; `seed` draws a virtual one. The record, whatever its verdict, is on disk when this returns. NULL means
- * that there is no verdict: the run was refused, or could not be stored. The caller frees. */
-Record *station_run(Station *station, const char *serial, uint32_t seed, const RunListener *listener, GError **error);
+/* Tests the board with this serial or label, between the commands of hooks.h; `seed` draws a virtual one. The record,
+ * whatever its verdict, is on disk when this returns. NULL means that there is no verdict: the run was refused, or
+ * could not be stored. The caller frees. */
+Record *station_run(Station *station, const char *scanned, uint32_t seed, const RunListener *listener, GError **error);
 
 /* station_run() first asks reference_board_admit() whether and how the serial may be tested. This is the rest of it,
  * for a board that is being registered. */

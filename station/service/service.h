@@ -39,5 +39,5 @@ bool service_flash(Options *options, const ServiceFlash *request, ClockControl *
 bool service_show_calibration(Options *options, ClockControl *control, ServiceReport *report, GError **error);
 /* From the serial's latest run that calibrated it or failed to, unless `run_id` names another. Refuses, with
  * BMS_ERROR_USAGE, trims that failed or were never verified, and a board that holds another serial's record. */
-bool service_restore_calibration(Options *options, const char *serial, const char *run_id, ClockControl *control,
+bool service_restore_calibration(Options *options, const char *scanned, const char *run_id, ClockControl *control,
                                  ServiceReport *report, GError **error);

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "common/serial.h"
 #include "station/steps/catalogue.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/trims.h"
@@ -85,8 +86,11 @@ static Verdict step_verdict(const Record *run, const StepType *type)
 
 static char *describe_run(const Record *run)
 {
-    return g_strdup_printf("run %s of %s, which is %s%s%s", run->run_id, run->started_utc, verdict_name(run->verdict),
-                           run->first_failure != NULL ? " at " : "",
+    bool shortened = record_fact(run, RECORD_FACT_SHORT_SERIAL) != NULL;
+
+    return g_strdup_printf("run %s of %s%s%s, which is %s%s%s", run->run_id, run->started_utc,
+                           shortened ? " for the serial " : "", shortened ? run->serial : "",
+                           verdict_name(run->verdict), run->first_failure != NULL ? " at " : "",
                            run->first_failure != NULL ? run->first_failure : "");
 }
 
@@ -169,13 +173,13 @@ static bool take_record(const Record *run, Calibration *calibration, GError **er
         return bms_fail(error, BMS_ERROR_USAGE, "run %s did not write and verify its trims, so they are not restored",
                         run->run_id);
     if (!trims_parse(record_fact(run, "calibration.after"), calibration) ||
-        strncmp(calibration->serial, run->serial, sizeof calibration->serial) != 0)
+        strncmp(calibration->serial, serial_short_form(run->serial).text, sizeof calibration->serial) != 0)
         return bms_fail(error, BMS_ERROR_USAGE, "run %s holds no record of %s that this version can read", run->run_id,
                         run->serial);
     return true;
 }
 
-bool service_restore_calibration(Options *options, const char *serial, const char *run_id, ClockControl *control,
+bool service_restore_calibration(Options *options, const char *scanned, const char *run_id, ClockControl *control,
                                  ServiceReport *report, GError **error)
 {
     g_autoptr(Station) station = service_station_new(options, control, error);
@@ -186,7 +190,9 @@ bool service_restore_calibration(Options *options, const char *serial, const cha
 
     const BoardFile *board = station_setup(station)->board;
     bool simulated = station_is_simulated(station);
-    g_autoptr(GPtrArray) runs = service_history(station_store(station), board, serial, simulated, error);
+    g_autofree char *serial = serial_from_label(scanned, board->label_pattern, error);
+    g_autoptr(GPtrArray) runs =
+        serial != NULL ? service_history(station_store(station), board, serial, simulated, error) : NULL;
     if (runs == NULL)
         return false;
 

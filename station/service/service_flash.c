@@ -1,5 +1,6 @@
 #include "station/service/service_private.h"
 
+#include "common/serial.h"
 #include "fixtures/files/data_files.h"
 #include "station/steps/methods/flashing.h"
 #include "station/steps/methods/trims.h"
@@ -50,8 +51,9 @@ static bool prepare(const Options *options, const ServiceFlash *request, const B
     if (!request->application || request->force)
         return true;
 
-    g_autoptr(Store) store = store_open(options->out, error);
-    return store != NULL && require_pass(store, board, request->serial, task, report, error);
+    g_autofree char *serial = serial_from_label(request->serial, board->label_pattern, error);
+    g_autoptr(Store) store = serial != NULL ? store_open(options->out, error) : NULL;
+    return store != NULL && require_pass(store, board, serial, task, report, error);
 }
 
 static bool flash_without_bench(const Options *options, const ServiceFlash *request, ClockControl *control, Task *task,

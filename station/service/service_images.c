@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <gio/gio.h>
 
+#include "common/overwrite.h"
 #include "fixtures/files/board_firmware.h"
 #include "fixtures/files/board_pins.h"
 #include "fixtures/files/data_files.h"
@@ -71,5 +72,9 @@ GStrv service_make_images(const char *board_name, const char *folder, bool only_
     }
     paths[0] = g_strdup_printf("%s-%s.hex", stem, flashing_image_name(FLASHING_TESTMODE));
     paths[1] = g_strdup_printf("%s-%s.hex", stem, flashing_image_name(FLASHING_APPLICATION));
+    for (GStrv path = paths; *path != NULL; path++) {
+        if (working_file_kind(*path) != WORKING_FILE_IMAGE && !overwrite_check("--out", *path, NULL, error))
+            return NULL;
+    }
     return build(header, board->firmware.board, out, error) ? g_steal_pointer(&paths) : NULL;
 }

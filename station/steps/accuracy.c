@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "common/serial.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/cell_sweep.h"
 
@@ -39,7 +40,7 @@ static bool check_record_in_use(Step *step, GError **error)
     if (!firmware_read_status(board_firmware(step->fixture), &status, error) ||
         !firmware_read_calibration(board_firmware(step->fixture), &stored, &present, error))
         return false;
-    if (present && strncmp(stored.serial, step->serial, sizeof stored.serial) != 0)
+    if (present && strncmp(stored.serial, serial_short_form(step->serial).text, sizeof stored.serial) != 0)
         step_record_failure(step, &(Reading){0, 0}, "the board's record bears another serial", "calibration.in_use");
     else
         step_record_flag(step, present && status.calibrated, "calibration.in_use");

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/board_facts.h"
+#include "common/serial.h"
 #include "firmware_testmode/protocol/protocol.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/power_cycle.h"
@@ -48,7 +49,7 @@ static void compose(const Step *step, Calibration *calibration)
     g_date_set_dmy(&epoch, 1, G_DATE_JANUARY, 2000);
     calibration->cell_count = (uint8_t)step->board->cell_count;
     calibration->day = (uint16_t)CLAMP(g_date_days_between(&epoch, &step->today), 0, UINT16_MAX);
-    fill_text(calibration->serial, sizeof calibration->serial, step->serial);
+    fill_text(calibration->serial, sizeof calibration->serial, serial_short_form(step->serial).text);
     fill_text(calibration->station, sizeof calibration->station, step->equipment->bench->station);
 }
 
@@ -75,7 +76,7 @@ static bool run(Step *step, GError **error)
         return false;
 
     g_autofree char *held = trims_serial(bring_up_held_record(step));
-    if (held[0] != '\0' && strcmp(held, step->serial) != 0)
+    if (held[0] != '\0' && strcmp(held, serial_short_form(step->serial).text) != 0)
         step_record_fact(step, FACT_REASSIGNED, held);
     compose(step, record);
     /* If the run ends in mid-write, the board holds either record. */

@@ -103,7 +103,7 @@ class Mistakes(StationTest):
             (("check", "--board", "tida", "--virtual"), "tida-00449, tida-010074"), ((*run, "--limits", "x"), "bq76925-6s"),
             ((*run, "--skip", "shp"), "power_up, identity"), ((*run, "--defect", "R3.x11"), "R3.x10"),
             ((*run, "--fault", "mut"), "mute, dead"), ((*run, "--fault", "mute:metre"), "cells, meter"),
-            (("report", "--format", "htm"), "junit or html"), (("stats", "--format", "xls"), "text, csv, yield or html"),
+            (("report", "--format", "htm"), "junit, html or wsjf"), (("stats", "--format", "xls"), "text, csv, yield or html"),
             (("grr", "--by", "shift"), "operator, station or bench"), (("list", "bords"), "boards, benches"),
             (("flash", *board, "--image", "app"), "testmode or application"), (("reference", "chek"), "register, check"),
         ]:
@@ -122,7 +122,7 @@ class Mistakes(StationTest):
             self.assert_refused(self.execute(["sh", "-c", '"$@" >/dev/full', "sh", STATION, *arguments]), "not be written")
 
     def test_bad_serials_are_refused(self):
-        for serial in ("", " SN1", "SN1\n", "S\tN", "X" * 17):
+        for serial in ("", " SN1", "SN1\n", "S\tN", "X" * 65):
             with self.subTest(serial):
                 self.assert_refused(self.run_virtual(serial=serial), "serial")
         board = self.edited(BOARD_FILE, ("[board]", "[board]\nserial_pattern = SN[0-9]{4}"))

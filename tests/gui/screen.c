@@ -156,8 +156,17 @@ void desk_press(Desk *desk, const char *key)
 
 void desk_type(Desk *desk, const char *ascii)
 {
-    for (; *ascii != '\0'; ascii++)
-        strike(desk->display, (KeySym)*ascii);
+    KeyCode control = XKeysymToKeycode(desk->display, XK_Control_L);
+
+    for (; *ascii != '\0'; ascii++) {
+        if (*ascii >= ' ') {
+            strike(desk->display, (KeySym)*ascii);
+            continue;
+        }
+        XTestFakeKeyEvent(desk->display, control, True, CurrentTime);
+        strike(desk->display, (KeySym)g_ascii_tolower((char)(*ascii + '@')));
+        XTestFakeKeyEvent(desk->display, control, False, CurrentTime);
+    }
 }
 
 void desk_scan(Desk *desk, const char *ascii)

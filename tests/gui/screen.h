@@ -33,6 +33,7 @@ void desk_close_window(Desk *desk);
 
 /* `key` is a name such as "Escape". */
 void desk_press(Desk *desk, const char *key);
+/* A control character is Ctrl and a key. */
 void desk_type(Desk *desk, const char *ascii);
 /* As a barcode scanner does: the keys, then Enter. */
 void desk_scan(Desk *desk, const char *ascii);

@@ -120,7 +120,7 @@ static void junit_tells_failures_errors_and_skips_apart(void **state)
     add_step(records->pdata[0], "scd", VERDICT_SKIPPED);
     xml = exported(export_junit, records);
     assert_well_formed(xml);
-    assert_contains(xml, "<testsuites name=\"bms-station\" tests=\"4\" failures=\"1\" errors=\"1\" skipped=\"1\"");
+    assert_contains(xml, "<testsuites name=\"bms-station\" tests=\"4\" failures=\"1\" errors=\"1\" time=");
     assert_contains(xml, "<testsuite name=\"tida-010074 SN1 (simulated)\"");
     assert_contains(xml, "<failure message=\"FAIL ship = 9 uA, U 0.1, high 7.5: why\"");
     assert_contains(xml, "<error message=\"ERROR ocd: why\"");

@@ -103,7 +103,7 @@ static void file_that_is_no_store_is_refused_untouched(void **state)
     g_free(folder_sql(other, "CREATE TABLE parts (name)"));
     assert_refused_untouched(other, "not a results store of bms-station");
     g_free(scratch_write(damaged, "results.sqlite", "serial,verdict\nSN1,PASS\nSN2,PASS\n"));
-    assert_refused_untouched(damaged, "restore it from a backup");
+    assert_refused_untouched(damaged, "store salvage");
 }
 
 int main(void)

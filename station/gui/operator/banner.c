@@ -1,5 +1,6 @@
 #include "station/gui/operator/banner.h"
 
+#include "station/gui/operator/warning.h"
 #include "station/gui/parts/answer_panel.h"
 
 /* A longer word is set in smaller type. */
@@ -29,12 +30,15 @@ Banner banner_new(Console *console)
 
     GtkWidget *identity = pack(text, row_new("identity"));
     banner.serial = pack(identity, line_new("", "serial"));
+    /* Serials differ at their ends. */
+    gtk_label_set_ellipsize(GTK_LABEL(banner.serial), PANGO_ELLIPSIZE_START);
     banner.retest = pack(identity, centred(label_new("", "tag")));
     banner.simulated = pack(identity, centred(label_new(_("SIMULATED"), "tag simulated")));
     banner.lead = pack(text, paragraph_new("", 2, "lead"));
     for (unsigned i = 0; i < MESSAGE_LINES; i++)
         banner.lines[i] = pack(text, paragraph_new("", 2, "failure"));
     banner.detail = pack(text, paragraph_new("", 5, "detail"));
+    banner.warning = pack(text, paragraph_new("", 3, "caution"));
     add_progress(&banner, text);
     banner.answers = pack(text, answer_panel_new(console));
     banner.stop = stop_panel_new(console);
@@ -70,12 +74,13 @@ static const char *word_size(const Message *message, const Console *console)
 void banner_update(const Banner *banner, const Console *console)
 {
     g_auto(Message) message = message_of(console);
+    g_autofree char *warning = warning_of(console);
 
     widget_set_tone(banner->widget, message.look.tone);
     glyph_set(banner->glyph, message.look.glyph);
     gtk_widget_set_visible(banner->glyph, console->activity == ACTIVITY_NONE && console->still_live == NULL);
     label_show(banner->word, message.look.word);
-    widget_set_tone(banner->word, word_size(&message, console));
+    widget_set_tone(banner->word, warning != NULL ? "small" : word_size(&message, console));
     label_show(banner->serial, message.serial);
     label_show(banner->retest, message.retest);
     gtk_widget_set_visible(banner->simulated, console->simulated && message.serial != NULL);
@@ -86,6 +91,7 @@ void banner_update(const Banner *banner, const Console *console)
         label_show(banner->lines[i], message.lines[i]);
     }
     label_show(banner->detail, message.detail);
+    label_show(banner->warning, warning);
     gtk_widget_set_visible(banner->progress, console->activity == ACTIVITY_TESTING && message.lead == NULL);
     stop_panel_update(&banner->stop, console);
     banner_tick(banner, console);

@@ -14,6 +14,7 @@ typedef struct {
     GtkWidget *lead;
     GtkWidget *lines[MESSAGE_LINES];
     GtkWidget *detail;
+    GtkWidget *warning;
     GtkWidget *progress;
     GtkWidget *bar;
     GtkWidget *step;

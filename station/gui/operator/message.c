@@ -101,6 +101,9 @@ static void tell_outcome(Message *message, const Console *console)
     case OUTCOME_BAD_SERIAL:
         tell(message, refused, _("This is not a serial of this board. Scan the label again."), console->board.problem);
         break;
+    case OUTCOME_NOT_ALLOWED:
+        tell(message, refused, _("This board may not be tested here. Set it aside."), console->board.problem);
+        break;
     case OUTCOME_TOO_MANY_ATTEMPTS:
         message->look = refused;
         message->lead = g_strdup_printf(_("No attempts are left (%u of %u used). Set this board aside."),

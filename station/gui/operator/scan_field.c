@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "station/gui/parts/glyph.h"
+#include "station/gui/parts/scanner_keys.h"
 
 #define STALE_AFTER_S 10
 /* Far longer than a scanner takes between two keys. */
@@ -12,8 +13,9 @@
 static void show(const ScanField *field)
 {
     bool empty = field->text[0] == '\0';
+    g_autofree char *shown = serial_label_shown(field->text);
 
-    label_show(field->label, empty ? _("Scan a serial") : field->text);
+    label_show(field->label, empty ? _("Scan a serial") : shown);
     widget_set_tone(field->widget, empty ? "empty" : NULL);
 }
 
@@ -43,7 +45,7 @@ static void append(ScanField *field, gunichar character)
         field->began_while_busy = field->console->activity != ACTIVITY_NONE;
     field->may_be_answer =
         length == 0 && field->console->question != NULL && console_now_s() > field->last_key_s + LONE_KEY_S;
-    /* What fills the field is far too long for a serial, and will be refused. */
+    /* What fills the field is far too long for a label, and will be refused. */
     if (length + LONGEST_CHARACTER_BYTES < sizeof field->text)
         field->text[length + (size_t)g_unichar_to_utf8(character, field->text + length)] = '\0';
 }
@@ -59,6 +61,8 @@ void scan_field_take_key(ScanField *field, const GdkEventKey *key)
         field->text[0] = '\0';
     } else if (key->keyval == GDK_KEY_BackSpace && !empty) {
         *g_utf8_prev_char(field->text + strlen(field->text)) = '\0';
+    } else if (scanner_separator(key) != 0) {
+        append(field, scanner_separator(key));
     } else if (g_unichar_isprint(character) && (key->state & (GDK_CONTROL_MASK | GDK_MOD1_MASK)) == 0) {
         append(field, character);
     }

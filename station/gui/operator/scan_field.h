@@ -2,6 +2,7 @@
  * Chinese or Japanese input method turn the keys into something else. */
 #pragma once
 
+#include "common/serial.h"
 #include "station/console/console.h"
 #include "station/gui/parts/widgets.h"
 
@@ -9,7 +10,7 @@ typedef struct {
     GtkWidget *widget;
     GtkWidget *label;
     Console *console;
-    char text[256];
+    char text[2 * SERIAL_MAX_LABEL_BYTES];
     bool began_while_busy;
     bool may_be_answer;
     double last_key_s;

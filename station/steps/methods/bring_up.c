@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/board_facts.h"
+#include "common/serial.h"
 #include "fixtures/cells/stack.h"
 #include "fixtures/terminals/pack.h"
 #include "station/steps/methods/trims.h"
@@ -81,7 +82,7 @@ bool bring_up_check_serial(Step *step, const Calibration *stored, GError **error
 {
     g_autofree char *held = trims_serial(stored);
 
-    if (!step->refuses_other_serial || held[0] == '\0' || strcmp(held, step->serial) == 0)
+    if (!step->refuses_other_serial || held[0] == '\0' || strcmp(held, serial_short_form(step->serial).text) == 0)
         return true;
     step_record_fact(step, FACT_REFUSED, held);
     return bms_fail(error, BMS_ERROR_USAGE, "the board holds the serial %s, and not %s; check its label", held,
