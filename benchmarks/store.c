@@ -260,6 +260,8 @@ int main(int argc, char **argv)
     show("report --serial", STATION("report", "--out", folder, "--serial", "SN0004321"), REPEATS);
     show("stats of one day",
          STATION("stats", "--out", folder, "--virtual", "--since", "2020-01-02", "--until", "2020-01-02"), REPEATS);
+    show("a day's page", STATION("stats", "--out", folder, "--virtual", "--day", "2020-01-02", "--format", "html"),
+         REPEATS);
     show("stats of everything, as HTML", STATION("stats", "--out", folder, "--virtual", "--format", "html"), 1);
     return 0;
 }

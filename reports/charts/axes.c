@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "limits/csv_text.h"
+#include "reports/statistics/calendar.h"
 
 #define LEFT 50.0
 #define RIGHT 34.0
@@ -15,6 +16,14 @@ void range_include(Range *range, double value)
 {
     if (isfinite(value))
         *range = (Range){fmin(range->min, value), fmax(range->max, value)};
+}
+
+void range_include_if_near(Range *range, Range values, double limit)
+{
+    double span = values.max - values.min;
+
+    if (span <= 1e-8 * fabs(values.max) || (limit > values.min - 3 * span && limit < values.max + 3 * span))
+        range_include(range, limit);
 }
 
 Range range_padded(Range range)
@@ -111,13 +120,42 @@ static void draw_ticks(const Axes *axes, const Axis *axis, double room_for)
     }
 }
 
+static void draw_times(const Axes *axes, double room_for)
+{
+    static const gint64 STEPS_S[] = {1,    5,     15,    30,    60,    300,    900,    1800,  3600,
+                                     7200, 10800, 21600, 43200, 86400, 172800, 345600, 604800};
+    /* So that weeks begin on Mondays. */
+    const gint64 origin_s = (gint64)4 * DAY_S;
+    const Range range = axes->x.range;
+    gint64 step_s = 1;
+
+    for (size_t i = 1; (range.max - range.min) / (double)step_s > fmax(2, room_for); i++)
+        step_s = i < G_N_ELEMENTS(STEPS_S) ? STEPS_S[i] : 2 * step_s;
+    step_s = axes->x.whole ? MAX(step_s, DAY_S) : step_s;
+    for (gint64 at_s = origin_s + (gint64)ceil((range.min - (double)origin_s) / (double)step_s) * step_s;
+         (double)at_s <= range.max; at_s += step_s) {
+        TimeForm form = step_s < 60 ? TIME_SECOND : TIME_MINUTE;
+
+        if (at_s % DAY_S == 0)
+            form = range.max - range.min > 300.0 * DAY_S ? TIME_DATE : TIME_DAY;
+        axes_upright(axes, INK_GRID, (double)at_s, NULL);
+        axes_label(axes, (double)at_s, calendar_text(at_s, form).text);
+    }
+    if (step_s < DAY_S)
+        axes->canvas->text(axes->canvas, INK_TEXT, (Point){LEFT, axes->canvas->height - 9}, ANCHOR_START,
+                           calendar_text((gint64)(range.min + 0.06 * (range.max - range.min)), TIME_WEEKDAY).text);
+}
+
 void axes_draw(const Axes *axes)
 {
     Canvas *canvas = axes->canvas;
     const Point frame[] = {axes_point(axes, -INFINITY, INFINITY), axes_point(axes, -INFINITY, -INFINITY),
                            axes_point(axes, INFINITY, -INFINITY)};
 
-    draw_ticks(axes, &axes->x, (frame[2].x - frame[1].x) / X_TICK_SPACING + 2);
+    if (axes->x.times)
+        draw_times(axes, (frame[2].x - frame[1].x) / X_TICK_SPACING + 2);
+    else
+        draw_ticks(axes, &axes->x, (frame[2].x - frame[1].x) / X_TICK_SPACING + 2);
     draw_ticks(axes, &axes->y, (frame[1].y - frame[0].y) / Y_TICK_SPACING + 2);
     canvas->line(canvas, INK_TEXT, frame, G_N_ELEMENTS(frame));
     canvas->text(canvas, INK_TEXT, (Point){LEFT - 6, 9}, ANCHOR_START, axes->y.title);

@@ -15,14 +15,17 @@ typedef struct {
 
 /* Passes over a value that is not finite. */
 void range_include(Range *range, double value);
+/* A limit that is far from the values is left out, so as not to squeeze them. */
+void range_include_if_near(Range *range, Range values, double limit);
 /* With a margin at both ends; never empty. */
 Range range_padded(Range range);
 
 typedef struct {
     Range range; /* not empty */
     const char *title;
-    bool whole;      /* ticks only at whole numbers */
+    bool whole;      /* ticks only at whole numbers, or whole days */
     bool unnumbered; /* the chart labels it itself */
+    bool times;      /* of x: its values are times of statistics/calendar.h */
 } Axis;
 
 typedef struct {

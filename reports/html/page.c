@@ -34,8 +34,7 @@ static const char STYLE[] =
     "dl{display:grid;grid-template-columns:max-content 1fr max-content 1.5fr;gap:2px 14px;margin:12px 0}\n"
     "dt{color:#5c6873}dd{margin:0;font-weight:600}\n"
     ".charts{display:grid;grid-template-columns:1fr 1fr;gap:6px 10px}svg{width:100%;height:auto;display:block}\n"
-    ".figures{display:flex;gap:12px;margin:12px 0}.figures div{flex:1;border:1px solid #dfe3e8;padding:8px 14px}\n"
-    ".figures b{display:block;font-size:26px}pre{white-space:pre-wrap;font-size:11px;margin:0}\n"
+    "pre{white-space:pre-wrap;font-size:11px;margin:0}\n"
     ".sign{display:flex;gap:40px;margin-top:40px}.sign div{flex:1;border-top:1px solid;color:#5c6873}\n"
     "@media print{body{background:none;font-size:11.5px}.dense{font-size:9.5px}.dense td{padding:0 7px}\n"
     "article{margin:0;padding:0;max-width:none}article+article{break-before:page}}\n";
@@ -66,7 +65,7 @@ void html_add(GString *html, const char *format, ...)
     g_string_append(html, format);
 }
 
-void html_begin_page(GString *html, const char *title)
+void html_begin_styled_page(GString *html, const char *title, const char *style)
 {
     html_add(
         html,
@@ -74,9 +73,14 @@ void html_begin_page(GString *html, const char *title)
         "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\"/>\n"
         "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n<title>%s</title>\n<style>\n",
         title);
-    g_string_append(html, STYLE);
+    g_string_append(html, style);
     svg_add_style(html);
     g_string_append(html, "</style></head><body>\n");
+}
+
+void html_begin_page(GString *html, const char *title)
+{
+    html_begin_styled_page(html, title, STYLE);
 }
 
 void html_end_page(GString *html)

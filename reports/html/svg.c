@@ -33,6 +33,9 @@ static void draw_dot(Canvas *canvas, Ink ink, Point centre, const char *label)
     if (ink == INK_ALARM)
         html_add(html_of(canvas), "<path class=\"i%s\" d=\"M%s %sm0-4l4 4-4 4-4-4z\"><title>%s</title></path>\n",
                  INK(ink), PLACE(centre.x), PLACE(centre.y), label);
+    else if (label == NULL)
+        html_add(html_of(canvas), "<circle class=\"i%s\" cx=\"%s\" cy=\"%s\" r=\"1.9\"/>\n", INK(ink), PLACE(centre.x),
+                 PLACE(centre.y));
     else
         html_add(html_of(canvas), "<circle class=\"i%s\" cx=\"%s\" cy=\"%s\" r=\"1.9\"><title>%s</title></circle>\n",
                  INK(ink), PLACE(centre.x), PLACE(centre.y), label);
@@ -42,6 +45,8 @@ static void draw_text(Canvas *canvas, Ink ink, Point at, Anchor anchor, const ch
 {
     static const char *const ANCHORS[] = {[ANCHOR_START] = "start", [ANCHOR_MIDDLE] = "middle", [ANCHOR_END] = "end"};
 
+    if (text == NULL || text[0] == '\0')
+        return;
     html_add(html_of(canvas), "<text class=\"i%s\" x=\"%s\" y=\"%s\" text-anchor=\"%s\">%s</text>\n", INK(ink),
              PLACE(at.x), PLACE(at.y + 0.35 * CANVAS_TEXT_SIZE), ANCHORS[anchor], text);
 }

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-void control_chart_add(ControlChart *chart, double value, bool failed, GRefString *label)
+void control_chart_add(ControlChart *chart, double value, bool failed, GRefString *label, gint64 wall_s)
 {
     ControlPoint *point = &chart->ring[chart->total % CONTROL_CHART_POINTS];
 
@@ -14,7 +14,7 @@ void control_chart_add(ControlChart *chart, double value, bool failed, GRefStrin
     if (chart->subgroup.count < chart->within.size)
         return;
     g_clear_pointer(&point->label, g_ref_string_release);
-    *point = (ControlPoint){chart->subgroup.mean, g_ref_string_acquire(label), 0};
+    *point = (ControlPoint){chart->subgroup.mean, g_ref_string_acquire(label), wall_s, 0};
     chart->subgroup = (Moments){0};
     chart->total++;
 }
@@ -69,7 +69,7 @@ static unsigned rules_broken(const double *scores, unsigned last)
            (lie_beyond(scores, last, 4, 5, 1) ? RULE_4_OF_5_BEYOND_1_SIGMA : 0U);
 }
 
-void control_chart_finish(ControlChart *chart)
+void control_chart_finish(ControlChart *chart, double least_change)
 {
     unsigned length = control_chart_length(chart);
     double scores[CONTROL_CHART_POINTS] = {0};
@@ -80,13 +80,11 @@ void control_chart_finish(ControlChart *chart)
         ControlPoint *point = &chart->ring[slot(chart, i)];
 
         scores[i] = (point->value - chart->centre) / chart->sigma;
-        point->rules = rules_broken(scores, i);
+        if (fmax(2 * within_sd(&chart->within), fabs(point->value - chart->centre)) > least_change)
+            point->rules = rules_broken(scores, i);
         chart->signals += point->rules != 0;
         chart->rules |= point->rules;
     }
-    /* A steady process breaks a rule at about one point in a hundred, so among a board's hundreds of measurements a
-     * single signal would flag most. It reaches this many in about one chart of a thousand. */
-    chart->drift = chart->signals >= 2 + sqrt(length);
 }
 
 char *control_rule_numbers(unsigned rules)

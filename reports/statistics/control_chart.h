@@ -20,7 +20,8 @@ typedef enum {
 typedef struct {
     double value;
     GRefString *label; /* of its last value */
-    unsigned rules;    /* the ControlRules that it breaks */
+    gint64 wall_s;
+    unsigned rules; /* the ControlRules that it breaks */
 } ControlPoint;
 
 /* Starts zeroed but for `within.size`. */
@@ -36,11 +37,11 @@ typedef struct {
     double sigma;     /* of a point; NAN or 0 where there is no scatter to judge by */
     unsigned signals; /* how many of the kept points break a rule */
     unsigned rules;   /* all that they break */
-    bool drift;       /* they are more than chance would make */
 } ControlChart;
 
-void control_chart_add(ControlChart *chart, double value, bool failed, GRefString *label);
-void control_chart_finish(ControlChart *chart);
+void control_chart_add(ControlChart *chart, double value, bool failed, GRefString *label, gint64 wall_s);
+/* Where the scatter is below `least_change`, a point no further than that from the centre breaks no rule. */
+void control_chart_finish(ControlChart *chart, double least_change);
 void control_chart_clear(ControlChart *chart);
 
 /* The kept points, oldest first. */

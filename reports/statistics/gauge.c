@@ -3,13 +3,6 @@
 #include <math.h>
 
 #include "reports/statistics/f_distribution.h"
-#include "reports/statistics/moments.h"
-
-typedef struct {
-    unsigned part;
-    unsigned appraiser;
-    double value;
-} GaugeReading;
 
 GaugeStudy *gauge_study_new(const char *measurement, const char *unit)
 {
@@ -41,7 +34,7 @@ static unsigned index_of(GHashTable *names, const char *name)
     return GPOINTER_TO_UINT(g_hash_table_lookup(names, name)) - 1;
 }
 
-static const char *name_at(GHashTable *names, unsigned index)
+const char *gauge_name_at(GHashTable *names, unsigned index)
 {
     GHashTableIter all;
     gpointer name = NULL;
@@ -64,7 +57,19 @@ bool gauge_study_add(GaugeStudy *study, const char *part, const char *appraiser,
     return true;
 }
 
-/* `cells` has a row of appraisers for each part. */
+Moments *gauge_study_cells(const GaugeStudy *study)
+{
+    gsize appraisers = g_hash_table_size(study->appraisers);
+    Moments *cells = g_new0(Moments, g_hash_table_size(study->parts) * appraisers);
+
+    for (guint i = 0; i < study->readings->len; i++) {
+        const GaugeReading *reading = &g_array_index(study->readings, GaugeReading, i);
+
+        moments_add(&cells[reading->part * appraisers + reading->appraiser], reading->value);
+    }
+    return cells;
+}
+
 static bool check_balance(const GaugeStudy *study, const Moments *cells, const GaugeResult *result, GError **error)
 {
     for (unsigned i = 0; i < result->parts * result->appraisers; i++) {
@@ -72,9 +77,9 @@ static bool check_balance(const GaugeStudy *study, const Moments *cells, const G
             return bms_fail(error, BMS_ERROR_USAGE,
                             "part \"%s\" has %u readings by \"%s\", but part \"%s\" has %u by \"%s\"; every appraiser "
                             "must measure every part equally often",
-                            name_at(study->parts, i / result->appraisers), (unsigned)cells[i].count,
-                            name_at(study->appraisers, i % result->appraisers), name_at(study->parts, 0),
-                            (unsigned)cells[0].count, name_at(study->appraisers, 0));
+                            gauge_name_at(study->parts, i / result->appraisers), (unsigned)cells[i].count,
+                            gauge_name_at(study->appraisers, i % result->appraisers), gauge_name_at(study->parts, 0),
+                            (unsigned)cells[0].count, gauge_name_at(study->appraisers, 0));
     }
     return cells[0].count >= 2 ||
            bms_fail(error, BMS_ERROR_USAGE, "each part was measured once by each appraiser; a study needs repeats");
@@ -151,12 +156,7 @@ bool gauge_analyse(const GaugeStudy *study, GaugeResult *result, GError **error)
     if (result->parts < 2)
         return bms_fail(error, BMS_ERROR_USAGE, "a study needs two parts or more, and this has %u", result->parts);
 
-    g_autofree Moments *cells = g_new0(Moments, result->parts * result->appraisers);
-    for (guint i = 0; i < study->readings->len; i++) {
-        const GaugeReading *reading = &g_array_index(study->readings, GaugeReading, i);
-
-        moments_add(&cells[reading->part * result->appraisers + reading->appraiser], reading->value);
-    }
+    g_autofree Moments *cells = gauge_study_cells(study);
     if (!check_balance(study, cells, result, error))
         return false;
     result->trials = (unsigned)cells[0].count;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/error.h"
+#include "reports/statistics/moments.h"
 
 #define GAUGE_MAX_PARTS 1000
 #define GAUGE_MAX_APPRAISERS 100
@@ -10,12 +11,18 @@
 #define GAUGE_POOLING_P 0.25
 
 typedef struct {
+    unsigned part; /* this and the next count from 0 */
+    unsigned appraiser;
+    double value;
+} GaugeReading;
+
+typedef struct {
     char *measurement;
     char *unit;
     double tolerance;  /* the span of the limits; NAN where there is none */
     GHashTable *parts; /* its name -> its number, from 1 */
     GHashTable *appraisers;
-    GArray *readings;
+    GArray *readings; /* of GaugeReading */
 } GaugeStudy;
 
 GaugeStudy *gauge_study_new(const char *measurement, const char *unit);
@@ -24,6 +31,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(GaugeStudy, gauge_study_free)
 
 /* Fails with BMS_ERROR_USAGE beyond the largest study. */
 bool gauge_study_add(GaugeStudy *study, const char *part, const char *appraiser, double value, GError **error);
+/* The name in `parts` or `appraisers` that a reading's index stands for. */
+const char *gauge_name_at(GHashTable *names, unsigned index);
+/* The readings of each part by each appraiser: a row of appraisers for each part. The caller frees. */
+Moments *gauge_study_cells(const GaugeStudy *study);
 
 typedef struct {
     unsigned freedom;

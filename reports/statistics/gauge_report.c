@@ -4,23 +4,27 @@
 
 #include "limits/csv_text.h"
 #include "reports/text/plain_text.h"
-#include "reports/text/text_table.h"
 
 static NumberText fixed(double value, int decimals)
 {
     return isfinite(value) ? number_text_fixed(value, decimals) : (NumberText){""};
 }
 
-/* AIAG's classes. A test sorts boards by their limits, so the tolerance counts where there is one. */
-static const char *judgement(const GaugeResult *result)
+/* A test sorts boards by their limits, so the tolerance counts where there is one. */
+double gauge_judged_percent(const GaugeResult *result)
 {
-    double percent = isnan(result->percent_of_tolerance) ? result->percent_of_total : result->percent_of_tolerance;
+    return isnan(result->percent_of_tolerance) ? result->percent_of_total : result->percent_of_tolerance;
+}
+
+const char *gauge_judgement(const GaugeResult *result)
+{
+    double percent = gauge_judged_percent(result);
 
     if (result->gauge_sd == 0)
         return "no scatter seen";
-    if (percent < 10)
+    if (percent < GAUGE_ACCEPTABLE_PERCENT)
         return "acceptable";
-    return percent <= 30 ? "marginal" : "not acceptable";
+    return percent <= GAUGE_MARGINAL_PERCENT ? "marginal" : "not acceptable";
 }
 
 static void add_anova_row(TextTable *table, const char *name, const AnovaRow *row)
@@ -41,43 +45,53 @@ static void add_component(TextTable *table, const char *name, double sd, const G
                     fixed(600 * sd / outcome->study->tolerance, 2).text));
 }
 
+TextTable *gauge_anova_table(const GaugeResult *result)
+{
+    TextTable *table = text_table_new("lrrrrr", TABLE_CELLS("Source", "DF", "SS", "MS", "F", "p"));
+
+    add_anova_row(table, "Part", &result->part);
+    add_anova_row(table, "Appraiser", &result->appraiser);
+    add_anova_row(table, result->pooled ? "Interaction (pooled)" : "Interaction", &result->interaction);
+    add_anova_row(table, "Repeats", &result->error);
+    return table;
+}
+
+TextTable *gauge_component_table(const GaugeOutcome *outcome)
+{
+    const GaugeResult *result = &outcome->result;
+    TextTable *table = text_table_new("lrrr", TABLE_CELLS("Variation", "SD", "% of total", "% of tolerance"));
+
+    add_component(table, "Repeatability", result->repeatability_sd, outcome);
+    add_component(table, "Reproducibility", result->reproducibility_sd, outcome);
+    add_component(table, "Gauge R&R", result->gauge_sd, outcome);
+    add_component(table, "Part", result->part_sd, outcome);
+    add_component(table, "Total", result->total_sd, outcome);
+    return table;
+}
+
 static void write_in_full(const GaugeOutcome *outcome, GString *text)
 {
     const GaugeResult *result = &outcome->result;
-    g_autoptr(TextTable) anova = text_table_new("lrrrrr", TABLE_CELLS("Source", "DF", "SS", "MS", "F", "p"));
-    g_autoptr(TextTable) components =
-        text_table_new("lrrr", TABLE_CELLS("Variation", "SD", "% of total", "% of tolerance"));
+    g_autoptr(TextTable) anova = gauge_anova_table(result);
+    g_autoptr(TextTable) components = gauge_component_table(outcome);
 
     plain_text_add(text, outcome->study->measurement, 0);
     g_string_append(text, outcome->study->unit[0] != '\0' ? " in " : "");
     plain_text_add(text, outcome->study->unit, 0);
     g_string_append_printf(text, ": parts %u, appraisers %u, trials %u\n\n", result->parts, result->appraisers,
                            result->trials);
-    add_anova_row(anova, "Part", &result->part);
-    add_anova_row(anova, "Appraiser", &result->appraiser);
-    add_anova_row(anova, result->pooled ? "Interaction (pooled)" : "Interaction", &result->interaction);
-    add_anova_row(anova, "Repeats", &result->error);
     text_table_write_text(anova, text);
-    add_component(components, "Repeatability", result->repeatability_sd, outcome);
-    add_component(components, "Reproducibility", result->reproducibility_sd, outcome);
-    add_component(components, "Gauge R&R", result->gauge_sd, outcome);
-    add_component(components, "Part", result->part_sd, outcome);
-    add_component(components, "Total", result->total_sd, outcome);
     text_table_write_text(components, text);
     g_string_append_printf(text, "Distinct categories: %s\nGauge: %s\n", fixed(result->categories, 0).text,
-                           judgement(result));
+                           gauge_judgement(result));
 }
 
-void gauge_write_text(const GArray *outcomes, GString *text)
+TextTable *gauge_summary_table(const GArray *outcomes)
 {
-    g_autoptr(TextTable) table =
+    TextTable *table =
         text_table_new("llrrrrrrl", TABLE_CELLS("Measurement", "Unit", "Repeatability", "Reproducibility", "Part",
                                                 "% of total", "% of tolerance", "Categories", "Gauge"));
 
-    if (outcomes->len == 1) {
-        write_in_full(&g_array_index(outcomes, GaugeOutcome, 0), text);
-        return;
-    }
     for (guint i = 0; i < outcomes->len; i++) {
         const GaugeStudy *study = g_array_index(outcomes, GaugeOutcome, i).study;
         const GaugeResult *result = &g_array_index(outcomes, GaugeOutcome, i).result;
@@ -86,9 +100,19 @@ void gauge_write_text(const GArray *outcomes, GString *text)
                        TABLE_CELLS(study->measurement, study->unit, csv_number(result->repeatability_sd, 3).text,
                                    csv_number(result->reproducibility_sd, 3).text, csv_number(result->part_sd, 3).text,
                                    fixed(result->percent_of_total, 1).text, fixed(result->percent_of_tolerance, 1).text,
-                                   fixed(result->categories, 0).text, judgement(result)));
+                                   fixed(result->categories, 0).text, gauge_judgement(result)));
     }
-    text_table_write_text(table, text);
+    return table;
+}
+
+void gauge_write_text(const GArray *outcomes, GString *text)
+{
+    g_autoptr(TextTable) table = gauge_summary_table(outcomes);
+
+    if (outcomes->len == 1)
+        write_in_full(&g_array_index(outcomes, GaugeOutcome, 0), text);
+    else
+        text_table_write_text(table, text);
 }
 
 void gauge_write_csv(const GArray *outcomes, GString *csv)
@@ -119,7 +143,7 @@ void gauge_write_csv(const GArray *outcomes, GString *csv)
         csv_add_cell(csv, study->unit);
         for (size_t j = 0; j < G_N_ELEMENTS(numbers); j++)
             csv_add_cell(csv, csv_number(numbers[j], 10).text);
-        csv_add_cell(csv, judgement(result));
+        csv_add_cell(csv, gauge_judgement(result));
         csv_end_row(csv);
     }
 }

@@ -5,8 +5,17 @@
 #include "reports/statistics/gauge.h"
 #include "reports/store/archive.h"
 
-/* A table with the columns part, appraiser and value, however a spreadsheet saved it. */
-GPtrArray *gauge_read_file(const char *path, GError **error);
+/* As GaugeFileOptions.appraiser: one person took all the readings. */
+#define GAUGE_NO_APPRAISER "none"
+
+typedef struct {
+    const char *appraiser; /* the title of that column; NULL to go by the usual names */
+    char decimal_mark;     /* '\0' to go by what the file shows */
+    GPtrArray *notes;      /* is given a string for all that was left out or assumed; may be NULL */
+} GaugeFileOptions;
+
+/* A table of parts, appraisers and values, in the layouts of docs/statistics.md, however a spreadsheet saved it. */
+GPtrArray *gauge_read_file(const char *path, const GaugeFileOptions *options, GError **error);
 
 typedef enum {
     APPRAISER_OPERATOR,

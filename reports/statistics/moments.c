@@ -42,13 +42,18 @@ void within_add(Within *within, double value)
         moments_add(&within->open, value);
 }
 
-double within_sd(const Within *within)
+double range_d2(unsigned size)
 {
-    /* The expected range of N normal values, in SD, to the digits of the usual tables. */
+    /* To the digits of the usual tables. */
     static const double D2[SUBGROUP_MAX_SIZE + 1] = {[2] = 1.128, 1.693, 2.059, 2.326, 2.534,
                                                      2.704,       2.847, 2.970, 3.078};
 
-    return moments_mean(&within->ranges) / D2[values_in_range(within)];
+    return D2[size];
+}
+
+double within_sd(const Within *within)
+{
+    return moments_mean(&within->ranges) / range_d2(values_in_range(within));
 }
 
 static double finite_or_nan(double value)

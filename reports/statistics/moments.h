@@ -29,6 +29,8 @@ typedef struct {
 } Within;
 
 void within_add(Within *within, double value);
+/* The expected range of `size` normal values, in SD; `size` is from 2 to SUBGROUP_MAX_SIZE. */
+double range_d2(unsigned size);
 /* The mean range over d2; NAN before there is a range. */
 double within_sd(const Within *within);
 

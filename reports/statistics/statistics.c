@@ -1,6 +1,7 @@
 #include "reports/statistics/statistics.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The measurements of one kind of board. */
 typedef struct {
@@ -14,6 +15,13 @@ typedef struct {
     Statistics *statistics;
     GHashTable *kinds; /* its name -> BoardKind */
 } Gathering;
+
+/* What the samples of one run share. */
+typedef struct {
+    const char *station;
+    gint64 wall_s;
+    GRefString *label;
+} Origin;
 
 static void free_kind(gpointer data)
 {
@@ -32,6 +40,7 @@ static void free_measurement(gpointer data)
     g_free(measurement->name);
     g_free(measurement->unit);
     control_chart_clear(&measurement->chart);
+    g_ptr_array_unref(measurement->tracks);
     g_free(measurement);
 }
 
@@ -57,6 +66,7 @@ static MeasurementStatistics *add_measurement(Gathering *gathering, const char *
     measurement->low = spec->low;
     measurement->high = spec->high;
     measurement->within.size = measurement->chart.within.size = MAX(1, gathering->request->subgroup);
+    measurement->tracks = g_ptr_array_new_with_free_func(g_free);
     g_ptr_array_add(gathering->statistics->measurements, measurement);
     return measurement;
 }
@@ -92,76 +102,148 @@ static bool is_far_out(const Spec *spec, double value)
     return span > 0 && (value > spec->high + span || value < spec->low - span);
 }
 
-static void add_sample(MeasurementStatistics *measurement, const Sample *sample, bool first_failure, GRefString *label)
+bool statistics_is_contact(const MeasurementStatistics *measurement)
+{
+    return measurement->of_bench && g_str_has_prefix(measurement->name, "contact.");
+}
+
+static void add_to_tracks(MeasurementStatistics *measurement, const Sample *sample, const Origin *origin)
+{
+    Track *track = NULL;
+
+    measurement->of_bench = sample->of_bench;
+    if (sample->failed || !isfinite(sample->value) || measurement->low == measurement->high)
+        return;
+    for (guint i = 0; i < measurement->tracks->len && track == NULL; i++) {
+        Track *known = measurement->tracks->pdata[i];
+
+        track = known->station == origin->station ? known : NULL;
+    }
+    if (track == NULL) {
+        track = g_new0(Track, 1);
+        track->station = origin->station;
+        g_ptr_array_add(measurement->tracks, track);
+    }
+    series_add(&track->series, sample->value, sample->uncertainty, origin->wall_s);
+    series_add(&measurement->all.series, sample->value, sample->uncertainty, origin->wall_s);
+}
+
+static void add_sample(MeasurementStatistics *measurement, const Sample *sample, bool first_failure,
+                       const Origin *origin)
 {
     measurement->limits_changed |= measurement->low != sample->spec->low || measurement->high != sample->spec->high;
     measurement->low = sample->spec->low;
     measurement->high = sample->spec->high;
     measurement->failures += sample->failed;
     measurement->first_failures += first_failure;
+    add_to_tracks(measurement, sample, origin);
     if (!isfinite(sample->value))
         return;
     moments_add(&measurement->values, sample->value);
     within_add(&measurement->within, sample->value);
-    control_chart_add(&measurement->chart, sample->value, sample->failed, label);
+    control_chart_add(&measurement->chart, sample->value, sample->failed, origin->label, origin->wall_s);
     if (is_far_out(sample->spec, sample->value))
         measurement->far_out++;
     else
         histogram_add(&measurement->histogram, sample->value);
 }
 
-static bool add_samples(Gathering *gathering, const ArchivedRun *run, GError **error)
+static bool add_samples(Gathering *gathering, const ArchivedRun *run, const Slice *slice, gint64 wall_s, GError **error)
 {
     const Record *record = run->summary;
     const GArray *samples = archive_samples(gathering->archive, run->key, error);
     BoardKind *kind = find_kind(gathering, record->board);
-    g_autofree char *text = g_strdup_printf("%s, %s", record->serial, record->started_utc);
+    g_autofree char *text = g_strdup_printf("%s, %s", record->serial, calendar_text(wall_s, TIME_MOMENT).text);
     g_autoptr(GRefString) label = g_ref_string_new(text);
+    const Origin origin = {slice->names[SPLIT_STATION], wall_s, label};
+    bool sound = archived_run_is_sound(run);
     bool failed = false;
 
     for (guint i = 0; samples != NULL && i < samples->len; i++) {
         const Sample *sample = &g_array_index(samples, Sample, i);
-        MeasurementStatistics *measurement = find_measurement(gathering, kind, record->board, sample->spec);
+        MeasurementStatistics *measurement =
+            sound || sample->of_bench ? find_measurement(gathering, kind, record->board, sample->spec) : NULL;
 
-        if (measurement != NULL)
-            add_sample(measurement, sample, sample->failed && !failed, label);
-        failed |= sample->failed;
+        /* A bench error says nothing of the board, but it is when a worn contact shows most. */
+        if (measurement != NULL && sound)
+            add_sample(measurement, sample, sample->failed && !failed, &origin);
+        else if (measurement != NULL)
+            add_to_tracks(measurement, sample, &origin);
+        failed |= sound && sample->failed;
     }
     gathering->statistics->failed_runs_read += failed;
     return samples != NULL;
 }
 
-static void count_run(Statistics *statistics, const ArchivedRun *run)
+static void widen_period(Statistics *statistics, const char *utc)
 {
-    const Record *record = run->summary;
-
-    statistics->runs++;
-    statistics->verdicts[MIN(record->verdict, VERDICT_PARTIAL)]++;
-    statistics->simulated |= record->simulated;
-    if (statistics->first_utc == NULL)
-        statistics->first_utc = g_strdup(record->started_utc);
-    g_free(statistics->last_utc);
-    statistics->last_utc = g_strdup(record->started_utc);
-    if (run->first_judged) {
-        statistics->yield.boards++;
-        statistics->yield.passed_first += record->verdict == VERDICT_PASS;
-        statistics->yield.passed_finally += run->final_verdict == VERDICT_PASS;
+    if (statistics->first_utc == NULL || strcmp(utc, statistics->first_utc) < 0) {
+        g_free(statistics->first_utc);
+        statistics->first_utc = g_strdup(utc);
+    }
+    if (statistics->last_utc == NULL || strcmp(utc, statistics->last_utc) > 0) {
+        g_free(statistics->last_utc);
+        statistics->last_utc = g_strdup(utc);
     }
 }
 
 static bool take_run(void *context, const ArchivedRun *run, GError **error)
 {
     Gathering *gathering = context;
+    Statistics *statistics = gathering->statistics;
     bool wanted = gathering->request->first_attempts ? run->first_judged : archived_run_is_sound(run);
+    bool bench_error = run->summary->verdict == VERDICT_ERROR;
 
     if (gathering->request->stop != NULL && *gathering->request->stop)
         return bms_fail(error, BMS_ERROR_ABORTED, "stopped");
-    if (run->reference) {
-        gathering->statistics->reference_runs++;
+    tally_count(&statistics->total, run);
+    if (run->reference)
         return true;
+
+    gint64 wall_s = calendar_wall_s(run->summary->started_utc);
+    const Slice *slice = production_count(statistics->production, run, wall_s);
+    widen_period(statistics, run->summary->started_utc);
+    if (wanted && run->summary->verdict == VERDICT_FAIL)
+        causes_add_failure(statistics->failures, run, slice, wall_s);
+    if (bench_error && gathering->request->findings &&
+        !causes_add_bench_error(statistics->bench_errors, gathering->archive, run, slice, wall_s, error))
+        return false;
+    return !(wanted || bench_error) || add_samples(gathering, run, slice, wall_s, error);
+}
+
+/* The room, the hum and the like are no process of ours. Each station has contacts of its own. */
+static void list_judged_tracks(MeasurementStatistics *measurement, GPtrArray *tracks)
+{
+    if (!measurement->of_bench || statistics_is_contact(measurement))
+        g_ptr_array_extend(tracks, measurement->tracks, NULL, NULL);
+    if (!measurement->of_bench && measurement->tracks->len > 1)
+        g_ptr_array_add(tracks, &measurement->all);
+}
+
+static void find_drifts(Statistics *statistics)
+{
+    g_autoptr(GPtrArray) tracks = g_ptr_array_new();
+    unsigned risky = 0;
+
+    for (guint i = 0; i < statistics->measurements->len; i++)
+        list_judged_tracks(statistics->measurements->pdata[i], tracks);
+    for (guint i = 0; i < tracks->len; i++)
+        risky += drift_could_be_false(&((const Track *)tracks->pdata[i])->series);
+    for (guint i = 0; i < statistics->measurements->len; i++) {
+        MeasurementStatistics *measurement = statistics->measurements->pdata[i];
+
+        g_ptr_array_set_size(tracks, 0);
+        list_judged_tracks(measurement, tracks);
+        for (guint j = 0; j < tracks->len; j++) {
+            Track *track = tracks->pdata[j];
+
+            track->drift = drift_find(&track->series, risky);
+            if (track->drift.found &&
+                (measurement->drifting == NULL || track->drift.chance < measurement->drifting->drift.chance))
+                measurement->drifting = track;
+        }
+        statistics->drifting += measurement->drifting != NULL;
     }
-    count_run(gathering->statistics, run);
-    return !wanted || add_samples(gathering, run, error);
 }
 
 static void finish_measurement(MeasurementStatistics *measurement)
@@ -174,7 +256,7 @@ static void finish_measurement(MeasurementStatistics *measurement)
     measurement->cp = capability_potential(short_term, measurement->low, measurement->high);
     measurement->cpk = capability_index(measurement->values.mean, short_term, measurement->low, measurement->high);
     measurement->ppk = capability_index(measurement->values.mean, overall, measurement->low, measurement->high);
-    control_chart_finish(&measurement->chart);
+    control_chart_finish(&measurement->chart, series_least_change(&measurement->all.series));
 }
 
 #define DESCENDING(a, b) (((a) < (b)) - ((a) > (b)))
@@ -188,7 +270,7 @@ static int compare_failures(gconstpointer first, gconstpointer second)
                                                   : DESCENDING(a->failures, b->failures);
 }
 
-static char *describe(const StatisticsRequest *request)
+static char *describe(const StatisticsRequest *request, bool with_times)
 {
     static const char *const KINDS[] = {
         [RUNS_ALL] = "All runs", [RUNS_REAL] = "Real runs", [RUNS_SIMULATED] = "Simulated runs"};
@@ -196,9 +278,12 @@ static char *describe(const StatisticsRequest *request)
     const char *const parts[][2] = {{"board", filter->board},
                                     {"bench", filter->bench},
                                     {"station", filter->station},
+                                    {"lot", filter->lot},
+                                    {"operator", filter->operator_name},
+                                    {"verdict", filter->verdicts},
                                     {"serial", filter->serial},
-                                    {"from", filter->since_utc},
-                                    {"before", filter->before_utc},
+                                    {"from", with_times ? filter->since_utc : NULL},
+                                    {"before", with_times ? filter->before_utc : NULL},
                                     {"measurements", request->measurements}};
     GString *text = g_string_new(KINDS[filter->kind]);
 
@@ -218,8 +303,14 @@ Statistics *statistics_gather(Archive *archive, const StatisticsRequest *request
     g_autoptr(Statistics) statistics = g_new0(Statistics, 1);
     g_autoptr(GHashTable) kinds = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, free_kind);
     Gathering gathering = {archive, request, statistics, kinds};
+    Calendar usual;
 
-    statistics->scope = describe(request);
+    calendar_parse(CALENDAR_USUAL_SHIFTS, &usual, NULL);
+    statistics->scope = describe(request, true);
+    statistics->selection = describe(request, false);
+    statistics->production = production_new(request->calendar != NULL ? request->calendar : &usual);
+    statistics->failures = causes_new();
+    statistics->bench_errors = causes_new();
     statistics->measurements = g_ptr_array_new_with_free_func(free_measurement);
     statistics->ranking = g_ptr_array_new();
     if (!archive_scan(archive, &request->filter, take_run, &gathering, error))
@@ -233,12 +324,21 @@ Statistics *statistics_gather(Archive *archive, const StatisticsRequest *request
             g_ptr_array_add(statistics->ranking, measurement);
     }
     g_ptr_array_sort(statistics->ranking, compare_failures);
+    find_drifts(statistics);
+    causes_rank(statistics->failures);
+    causes_rank(statistics->bench_errors);
+    if (request->findings && !causes_read_findings(statistics->failures, archive, error))
+        return NULL;
     return g_steal_pointer(&statistics);
 }
 
 void statistics_free(Statistics *statistics)
 {
     g_free(statistics->scope);
+    g_free(statistics->selection);
+    causes_free(statistics->failures);
+    causes_free(statistics->bench_errors);
+    production_free(statistics->production);
     g_free(statistics->first_utc);
     g_free(statistics->last_utc);
     g_ptr_array_unref(statistics->ranking);
@@ -251,10 +351,10 @@ static int compare_concern(gconstpointer first, gconstpointer second)
     const MeasurementStatistics *a = *(MeasurementStatistics *const *)first;
     const MeasurementStatistics *b = *(MeasurementStatistics *const *)second;
 
-    if (a->chart.drift != b->chart.drift)
-        return DESCENDING(a->chart.drift, b->chart.drift);
     if (a->first_failures != b->first_failures)
         return DESCENDING(a->first_failures, b->first_failures);
+    if ((a->drifting != NULL) != (b->drifting != NULL))
+        return DESCENDING(a->drifting != NULL, b->drifting != NULL);
     return DESCENDING(fmin(b->ppk, INFINITY), fmin(a->ppk, INFINITY));
 }
 

@@ -32,11 +32,14 @@ void statistics_write_csv(const Statistics *statistics, GString *csv)
                                   values->count > 0 ? values->max : NAN,
                                   within_sd(&measurement->within),
                                   measurement->cp,
-                                  measurement->chart.drift,
+                                  measurement->drifting != NULL,
                                   measurement->chart.signals,
                                   measurement->limits_changed,
-                                  statistics->simulated};
+                                  statistics->total.simulated};
 
+        /* Only runs that ended in a bench error had it. */
+        if (measurement->of_bench && values->count == 0)
+            continue;
         csv_add_cell(csv, measurement->name);
         csv_add_cell(csv, measurement->unit);
         add_numbers(csv, numbers, G_N_ELEMENTS(numbers));
@@ -46,28 +49,51 @@ void statistics_write_csv(const Statistics *statistics, GString *csv)
     }
 }
 
-void statistics_write_yield_csv(const Statistics *statistics, GString *csv)
+static void add_tally(GString *csv, const Tally *tally)
 {
-    const Yield *yield = &statistics->yield;
-    const unsigned *verdicts = statistics->verdicts;
+    const Yield *yield = &tally->yield;
+    const unsigned *verdicts = tally->verdicts;
     double boards = yield->boards > 0 ? (double)yield->boards : NAN;
     const double numbers[] = {yield->boards,
                               yield->passed_first,
                               yield->passed_finally,
                               100.0 * yield->passed_first / boards,
                               100.0 * yield->passed_finally / boards,
-                              statistics->runs,
+                              tally->runs,
                               verdicts[VERDICT_PASS],
                               verdicts[VERDICT_FAIL],
                               verdicts[VERDICT_ERROR],
                               verdicts[VERDICT_ABORTED],
                               verdicts[VERDICT_INTERRUPTED],
                               verdicts[VERDICT_PARTIAL],
-                              statistics->reference_runs,
-                              statistics->simulated};
+                              tally->reference_runs,
+                              tally->simulated};
 
-    g_string_append(csv, "boards,passed_first,passed_finally,first_pass_yield_pct,final_yield_pct,runs,pass,fail,error,"
-                         "aborted,interrupted,partial,reference_runs,simulated" CSV_LINE_END);
     add_numbers(csv, numbers, G_N_ELEMENTS(numbers));
     csv_end_row(csv);
+}
+
+static void add_names(GString *csv, const char *const *names, unsigned splits)
+{
+    for (Split split = 0; split < SPLIT_COUNT; split++) {
+        if ((splits & 1U << split) != 0)
+            csv_add_cell(csv, names[split]);
+    }
+}
+
+void statistics_write_yield_csv(const Statistics *statistics, unsigned splits, GString *csv)
+{
+    g_autoptr(GPtrArray) groups = production_split(statistics->production, splits);
+
+    add_names(csv, SPLIT_NAMES, splits);
+    g_string_append(csv, "boards,passed_first,passed_finally,first_pass_yield_pct,final_yield_pct,runs,pass,fail,error,"
+                         "aborted,interrupted,partial,reference_runs,simulated" CSV_LINE_END);
+    if (splits == 0)
+        add_tally(csv, &statistics->total);
+    for (guint i = 0; splits != 0 && i < groups->len; i++) {
+        const Slice *group = groups->pdata[i];
+
+        add_names(csv, group->names, splits);
+        add_tally(csv, &group->tally);
+    }
 }

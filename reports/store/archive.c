@@ -293,17 +293,21 @@ static const Spec *find_spec(Archive *archive, gint64 key)
 const GArray *archive_samples(Archive *archive, gint64 key, GError **error)
 {
     Database *database = archive->database;
-    Query *query = database_query(database,
-                                  "SELECT spec, value, " ONE_IF("verdict = 'FAIL'") ", " ONE_IF(
-                                      "verdict = 'INFO'") " FROM results WHERE run = ? AND verdict <> 'SKIPPED' AND "
-                                                          "verdict <> 'ERROR' ORDER BY step, position",
-                                  SQL_VALUES(SQL_INTEGER(key)));
+    Query *query = database_query(
+        database, "SELECT verdict, spec, value, uncertainty FROM results WHERE run = ? ORDER BY step, position",
+        SQL_VALUES(SQL_INTEGER(key)));
 
     g_array_set_size(archive->samples, 0);
     while (database_next(database, query)) {
-        Sample sample = {find_spec(archive, query_integer(query, 0)), query_real(query, 1, NAN),
-                         query_integer(query, 2) != 0, query_integer(query, 3) != 0};
+        /* A day has a million rows, and the initial tells a row's verdicts apart. */
+        const char *verdict = query_text(query, 0);
+        int initial = verdict != NULL ? verdict[0] : 'E';
 
+        if (initial != 'P' && initial != 'F' && initial != 'I')
+            continue;
+
+        Sample sample = {find_spec(archive, query_integer(query, 1)), query_real(query, 2, NAN),
+                         query_real(query, 3, NAN), initial == 'F', initial == 'I'};
         g_array_append_val(archive->samples, sample);
     }
     return database_end(database, error) ? archive->samples : NULL;

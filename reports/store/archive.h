@@ -42,7 +42,7 @@ typedef struct {
     Record *summary; /* without steps, and with no facts but RECORD_FACT_STATION and RECORD_FACT_LOT, which may be "" */
     bool reference;  /* of a reference board */
     bool first_judged;
-    Verdict final_verdict; /* of the board's last judged run; only where first_judged */
+    Verdict final_verdict; /* of the board's last judged run; VERDICT_RUNNING if it has none */
     bool superseded;       /* the board has begun a later run, other than as a reference */
 } ArchivedRun;
 
@@ -70,6 +70,7 @@ typedef struct {
 typedef struct {
     const Spec *spec;
     double value; /* NAN: none */
+    double uncertainty;
     bool failed;
     bool of_bench; /* an INFO row */
 } Sample;

@@ -92,8 +92,9 @@ void board_history_place(Database *database, const Record *run, GHashTable *stan
             final_verdict = entry->verdict;
         first_judged = standing;
     }
-    if (first_judged != NULL) {
+    if (first_judged != NULL)
         first_judged->first_judged = true;
-        first_judged->final_verdict = final_verdict;
-    }
+    for (guint i = 0; i < entries->len; i++)
+        ((Standing *)g_hash_table_lookup(standings, &g_array_index(entries, Entry, i).key))->final_verdict =
+            final_verdict;
 }

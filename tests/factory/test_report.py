@@ -83,7 +83,8 @@ class Report(FactoryTest):
         sql(self.out, "UPDATE runs SET report = '../../escaped.csv'")
         for page in self.page(), self.page("--virtual", command="stats"):
             self.assertIn("=1+1<script>&\"'", "".join(page.itertext()))
-            self.assertEqual([each for each in page.iter() if each.tag == "script" or {"src", "href"} & set(each.attrib)], [])
+            self.assertEqual([each for each in page.iter() if each.tag == "script" or "src" in each.attrib
+                              or not each.get("href", "#").startswith("#")], [])
         for command, form in ("report", "wide"), ("report", "csv"), ("report", "summary"), ("stats", "csv"):
             rows = parse_csv(self.stored(command, "--virtual", "--format", form))
             self.assertEqual([cell for row in rows for cell in (*row, *row.values()) if cell.startswith(("=", "@", "'-"))], [])

@@ -51,7 +51,8 @@ class Sync(FactoryTest):
         self.assert_server_equals_store()
         for form in "text", "summary", "csv", "wide", "json", "junit", "html":
             self.assertEqual(self.central("report", "--format", form), self.stored("report", "--format", form), form)
-        for options in (("stats", "--virtual", "--format", "html"), ("stats", "--virtual", "--format", "csv"),
+        for options in (("stats", "--virtual", "--format", "html", "--folder-url", "results"),
+                        ("stats", "--virtual", "--format", "csv"),
                         ("stats", "--virtual", "--station", "LINE1", "--bench", "line", "--since", "2020-01-01"),
                         ("report", "--serial", "';--"), ("report", "--run", sql(self.out, "SELECT run_id FROM runs")[0][0])):
             self.assertEqual(self.central(*options), self.stored(*options))

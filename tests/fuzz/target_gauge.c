@@ -12,12 +12,14 @@ void fuzz_seed(GPtrArray *seeds)
     fuzz_add_text(seeds, -1,
                   "Title\r\nMeasurement;Unit;Serial;Value\r\nx;\xB5V;a;0,5\r\nx;\xB5V;a;1,500\r\n#\r\nx;\xB5V;\"b\";"
                   "9\r\nx;\xB5V;b;1e1");
+    fuzz_add_text(seeds, -1,
+                  "Part\tInspector\t\"Trial 1\n(mV)\"\tTrial 2 (mV)\tNote\n1\tA\t3.301\t3.302\tx\n2\t\t3.4\t3.5\n");
 }
 
 bool fuzz_try(const uint8_t *bytes, size_t size)
 {
     g_autoptr(GError) error = NULL;
-    g_autoptr(GPtrArray) studies = gauge_read_file(fuzz_file(bytes, size), &error);
+    g_autoptr(GPtrArray) studies = gauge_read_file(fuzz_file(bytes, size), &(GaugeFileOptions){0}, &error);
     g_autoptr(GArray) outcomes = g_array_new(FALSE, FALSE, sizeof(GaugeOutcome));
     g_autoptr(GString) text = g_string_new(NULL);
 

@@ -1,5 +1,7 @@
 #include "tests/statistics/line.h"
 
+#include <math.h>
+
 Line *line_new(void)
 {
     Line *line = g_new(Line, 1);
@@ -46,6 +48,13 @@ void line_test(Line *line, const char *serial, double value, Verdict verdict)
 void line_test_next(Line *line, double value)
 {
     line_test(line, number_text(++line->boards).text, value, judge(line, value));
+}
+
+double random_normal(GRand *random)
+{
+    double radius = sqrt(-2 * log(1 - g_rand_double(random)));
+
+    return radius * cos(2 * G_PI * g_rand_double(random));
 }
 
 Statistics *line_statistics(const Line *line, StatisticsRequest request)

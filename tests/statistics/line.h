@@ -22,6 +22,9 @@ void line_store(Line *line, Record *record, double value, Verdict verdict);
 void line_test(Line *line, const char *serial, double value, Verdict verdict);
 void line_test_next(Line *line, double value);
 
+/* Of mean 0 and SD 1. */
+double random_normal(GRand *random);
+
 /* The caller frees. */
 Statistics *line_statistics(const Line *line, StatisticsRequest request);
 #define X_OF(statistics) ((const MeasurementStatistics *)(statistics)->measurements->pdata[0])

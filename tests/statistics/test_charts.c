@@ -5,12 +5,13 @@
 
 #include "reports/statistics/control_chart.h"
 #include "reports/statistics/histogram.h"
+#include "tests/statistics/line.h"
 
 static void add(ControlChart *chart, double value, bool failed)
 {
     g_autoptr(GRefString) label = g_ref_string_new("");
 
-    control_chart_add(chart, value, failed, label);
+    control_chart_add(chart, value, failed, label, 0);
 }
 
 /* The rules that the last of `values` breaks, after a long steady stretch of mean 0 and sigma 1. */
@@ -23,7 +24,7 @@ static unsigned rules_after(const double *values, size_t count)
         add(&chart, i % 2 == 0 ? 0.564 : -0.564, false);
     for (size_t i = 0; i < count; i++)
         add(&chart, values[i], false);
-    control_chart_finish(&chart);
+    control_chart_finish(&chart, 0);
     rules = control_chart_point(&chart, CONTROL_CHART_POINTS - 1)->rules;
     control_chart_clear(&chart);
     return rules;
@@ -46,44 +47,15 @@ static void each_rule_fires_on_its_pattern_and_not_just_short_of_it(void **state
     assert_int_equal(RULES_AFTER(1.1, .9, 0, 1.1, 1.1), 0);
 }
 
-static double normal(GRand *random)
+static void scatter_that_the_bench_cannot_tell_breaks_no_rule(void **state)
 {
-    double radius = sqrt(-2 * log(1 - g_rand_double(random)));
+    ControlChart chart = {.within.size = 1};
 
-    return radius * cos(2 * G_PI * g_rand_double(random));
-}
-
-/* Of 1000 charts of 200 points, whose last quarter is shifted, and whose every 100th board may be a gross failure. */
-static unsigned count_drifting(double shift, bool failures)
-{
-    g_autoptr(GRand) random = g_rand_new_with_seed(1);
-    unsigned drifting = 0;
-
-    for (unsigned round = 0; round < 1000; round++) {
-        ControlChart chart = {.within.size = 1};
-
-        for (unsigned i = 0; i < 200; i++) {
-            bool failed = failures && i % 100 == 7;
-
-            add(&chart, failed ? 3000 : normal(random) + (i >= 150 ? shift : 0), failed);
-        }
-        control_chart_finish(&chart);
-        drifting += chart.drift;
-        control_chart_clear(&chart);
-    }
-    return drifting;
-}
-
-static void drift_is_flagged_for_a_shift_but_seldom_by_chance(void **state)
-{
-    assert_in_range(count_drifting(0, false), 0, 5);
-    assert_in_range(count_drifting(2, false), 990, 1000);
-}
-
-static void gross_failures_neither_fake_nor_hide_a_drift(void **state)
-{
-    assert_in_range(count_drifting(0, true), 0, 15);
-    assert_in_range(count_drifting(2, true), 990, 1000);
+    for (unsigned i = 0; i < 100; i++)
+        add(&chart, i < 50 ? 5 : 5.001, false);
+    control_chart_finish(&chart, 0.01);
+    assert_int_equal(chart.signals, 0);
+    control_chart_clear(&chart);
 }
 
 static void histogram_has_every_value_in_its_bin_whatever_their_order_and_size(void **state)
@@ -97,7 +69,7 @@ static void histogram_has_every_value_in_its_bin_whatever_their_order_and_size(v
         unsigned total = 0;
 
         for (size_t i = 0; i < G_N_ELEMENTS(values); i++)
-            histogram_add(&histogram, values[i] += i > 0 ? normal(random) * (double)i : 0);
+            histogram_add(&histogram, values[i] += i > 0 ? random_normal(random) * (double)i : 0);
         for (int64_t bin = histogram.first; bin <= histogram.last; bin++) {
             unsigned count = 0;
 
@@ -115,8 +87,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_rule_fires_on_its_pattern_and_not_just_short_of_it),
-        cmocka_unit_test(drift_is_flagged_for_a_shift_but_seldom_by_chance),
-        cmocka_unit_test(gross_failures_neither_fake_nor_hide_a_drift),
+        cmocka_unit_test(scatter_that_the_bench_cannot_tell_breaks_no_rule),
         cmocka_unit_test(histogram_has_every_value_in_its_bin_whatever_their_order_and_size),
     };
 

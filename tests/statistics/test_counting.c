@@ -6,7 +6,7 @@
 #include "reports/statistics/statistics_report.h"
 
 #define assert_yield(statistics, all, first, finally)                                                                  \
-    assert_memory_equal(&(statistics)->yield, (&(Yield){all, first, finally}), sizeof(Yield))
+    assert_memory_equal(&(statistics)->total.yield, (&(Yield){all, first, finally}), sizeof(Yield))
 
 static void set_day(const Line *line, unsigned run, const char *day)
 {
@@ -52,7 +52,7 @@ static void run_without_a_verdict_on_the_board_counts_neither_way(void **state)
 
     g_autoptr(Statistics) statistics = line_statistics(line, (StatisticsRequest){0});
     assert_yield(statistics, 1, 1, 1);
-    assert_int_equal(statistics->verdicts[VERDICT_ERROR], 3);
+    assert_int_equal(statistics->total.verdicts[VERDICT_ERROR], 3);
     assert_int_equal(statistics->ranking->len, 0);
     assert_near(X_OF(statistics)->values.mean, 2, 0);
 }
@@ -70,7 +70,7 @@ static void board_belongs_to_the_day_of_its_first_verdict(void **state)
     g_autoptr(Statistics) second = line_statistics(line, (StatisticsRequest){.filter.since_utc = "2027-03-05"});
     assert_yield(first, 1, 0, 1);
     assert_yield(second, 0, 0, 0);
-    assert_int_equal(second->runs, 1);
+    assert_int_equal(second->total.runs, 1);
 }
 
 static void each_filter_takes_only_its_runs(void **state)
@@ -100,7 +100,7 @@ static void each_filter_takes_only_its_runs(void **state)
 
             sum += x->values.mean * (double)x->values.count;
         }
-        assert_near(sum / statistics->yield.boards, cases[i].mean, 1e-12);
+        assert_near(sum / statistics->total.yield.boards, cases[i].mean, 1e-12);
     }
 }
 

@@ -45,7 +45,7 @@ static void piston_rings_have_montgomerys_capability(void **state)
     assert_near(moments_sd(&x->values), 0.01006997, 5e-9);
     assert_near(x->ppk, 1.616, 5e-4);
     assert_int_equal(control_chart_length(&x->chart), 25);
-    assert_false(x->chart.drift);
+    assert_null(x->drifting);
 }
 
 static void nist_numacc4_keeps_its_small_scatter_on_a_large_mean(void **state)
@@ -62,7 +62,7 @@ static void aiag_gauge_study_has_its_published_components(void **state)
 {
     g_autofree char *path = published("statistics/aiag_grr.csv");
     g_autoptr(GError) error = NULL;
-    g_autoptr(GPtrArray) studies = gauge_read_file(path, &error);
+    g_autoptr(GPtrArray) studies = gauge_read_file(path, &(GaugeFileOptions){0}, &error);
     GaugeResult result;
 
     assert_ok(studies, error);

@@ -53,12 +53,13 @@ static void show_picked(StatisticsPage *page, GtkTreeSelection *selection)
 
 static void add_measurement(const Table *table, const MeasurementStatistics *measurement)
 {
-    const char *colour = measurement->chart.drift ? "caution" : "text";
+    const char *colour = measurement->drifting != NULL ? "caution" : "text";
 
     table_add_row(table, measurement->failures > 0 ? "bad" : colour,
                   (const char *[]){measurement->name, statistics_index_text(measurement->cpk).text,
                                    statistics_index_text(measurement->ppk).text,
-                                   number_text(measurement->failures).text, measurement->chart.drift ? "DRIFT" : ""});
+                                   number_text(measurement->failures).text,
+                                   measurement->drifting != NULL ? "DRIFT" : ""});
 }
 
 static void show_statistics(void *context, Statistics *statistics, const GError *error)
@@ -71,12 +72,13 @@ static void show_statistics(void *context, Statistics *statistics, const GError 
         return;
     }
 
-    const Yield *yield = &statistics->yield;
+    const Yield *yield = &statistics->total.yield;
     g_autofree char *first = statistics_share_text(yield->passed_first, yield->boards);
     g_autofree char *final = statistics_share_text(yield->passed_finally, yield->boards);
     g_autoptr(GtkTreePath) top = gtk_tree_path_new_first();
     label_printf(page->summary, "First-pass yield %s, final %s\nBoards %u, bench errors %u%s", first, final,
-                 yield->boards, statistics->verdicts[VERDICT_ERROR], statistics->simulated ? ", SIMULATED" : "");
+                 yield->boards, statistics->total.verdicts[VERDICT_ERROR],
+                 statistics->total.simulated ? ", SIMULATED" : "");
     page->statistics = statistics;
     page->listed = statistics_by_concern(statistics);
     for (guint i = 0; i < page->listed->len; i++)

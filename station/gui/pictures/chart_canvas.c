@@ -7,13 +7,14 @@ static cairo_t *take_ink(Canvas *canvas, Ink ink)
     static const struct {
         const char *colour;
         double opacity;
-    } INKS[INK_COUNT] = {
+    } INKS[INK_SERIES] = {
         [INK_TEXT] = {"muted", 1},      [INK_GRID] = {"muted", 0.15}, [INK_DATA] = {"accent", 1},
         [INK_FAINT] = {"accent", 0.35}, [INK_GUIDE] = {"muted", 1},   [INK_LIMIT] = {"bad", 1},
         [INK_ALARM] = {"bad", 1},
     };
     const Plot *plot = &((ChartCanvas *)canvas)->plot;
 
+    ink = ink < INK_SERIES ? ink : INK_DATA;
     plot_colour(plot, INKS[ink].colour, INKS[ink].opacity);
     return plot->cr;
 }
