@@ -1,4 +1,5 @@
-/* Whether a series has moved, by a step or steadily. docs/statistics.md gives the method. */
+/* Whether a series has moved, by a step or steadily. Both tests go by ranks, and a long series is tested twice: as the
+ * means of its blocks, and by its latest values. The risk of a false alarm is shared among all tests of a report. */
 #pragma once
 
 #include <stdbool.h>

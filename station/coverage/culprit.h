@@ -1,4 +1,5 @@
-/* Whether a diagnosis names the part that has the defect. docs/coverage.md states the rule. */
+/* Whether a diagnosis names the very part that has the defect; the wrong cell, or an area, does not count. Parallel
+ * shunts are one part, as no measurement can tell them apart. */
 #pragma once
 
 #include <stdbool.h>

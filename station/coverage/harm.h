@@ -1,5 +1,5 @@
 /* What a virtual board would do to a pack. It follows from the board's behaviour and its product's settings alone: no
- * limits table, plan or verdict has a say. docs/failure-modes.md is the same table, with its reasons. */
+ * limits table, plan or verdict has a say. docs/failure-modes.md gives users the same margins. */
 #pragma once
 
 #include "station/coverage/truth.h"

@@ -1,4 +1,5 @@
-/* The true values of the board's currents, delays and temperatures. */
+/* The true values of the board's currents, delays and temperatures. The OCD and SCD delays are those without the
+ * AFE's sampling jitter. */
 #include "station/coverage/truth.h"
 
 #include <math.h>

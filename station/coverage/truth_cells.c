@@ -1,4 +1,5 @@
-/* The true values that belong to one cell. The first number of each name is the cell, from 1. */
+/* The true values that belong to one cell. The first number of each name is the cell, from 1. A reading is that at
+ * the voltage in its name, which a ladder's cells only come near. */
 #include "station/coverage/truth.h"
 
 #include <math.h>

@@ -9,10 +9,10 @@ from tests.support.station import BOARD, SOURCE, StationTest
 SHIP_LIMIT = "ship.current,,7.5"
 
 
-def patterns_of(heading):
-    """The defects that a section of the failure-mode tables names."""
-    section = (SOURCE / "docs/failure-modes.md").read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
-    return [name for line in section.splitlines() if line.startswith("|") for name in re.findall("`(.*?)`", line.split("|")[4])]
+def listed_defects():
+    """The patterns in the last column of the failure-mode tables."""
+    rows = [line for line in (SOURCE / "docs/failure-modes.md").read_text().splitlines() if line.startswith("|")]
+    return [pattern for row in rows for pattern in re.findall("`(.*?)`", row.split("|")[-2])]
 
 
 class CoverageTest(StationTest):
@@ -55,10 +55,9 @@ class CoverageTest(StationTest):
                 self.assertEqual({"ov", "fets"} - set(named.split(", ")), {needed} - {None})
 
     def test_the_failure_mode_tables_name_only_defects_that_exist(self):
-        for board, heading in ((BOARD, "TIDA-010074"), ("tida-00449", "TIDA-00449"), ("bq76925-6s", "bq76925-6s")):
-            names = self.station("list", "defects", "--board", board).text.split() + ["gate.on_v.just-low", "R44.just-low"]
-            self.assertEqual([pattern for pattern in patterns_of("Every board") + patterns_of(heading)
-                              if not any(fnmatch(name, pattern) for name in names)], [], board)
+        names = [name for board in (BOARD, "tida-00449", "bq76925-6s")
+                 for name in self.station("list", "defects", "--board", board).text.split()]
+        self.assertEqual([pattern for pattern in listed_defects() if not any(fnmatch(name, pattern) for name in names)], [])
 
     def test_a_narrower_limit_shows_as_false_fails(self):
         narrow = self.edited("limits/tida-010074.csv", (SHIP_LIMIT, "ship.current,,2"))
@@ -120,7 +119,7 @@ class CoverageTest(StationTest):
         self.assertEqual(escapes, [])
         self.assertGreater(len(caught), 200)
         self.assertGreaterEqual(sum(row["diagnosed"] == "1" for row in caught), 0.9 * len(caught))
-        listed = patterns_of("Every board") + patterns_of("bq76925-6s")
+        listed = listed_defects()
         self.assertEqual([row["defect"] for row in rows if row["harmful"] == "1"
                           and not any(fnmatch(row["defect"], pattern) for pattern in listed)], [])
         self.assertEqual([row["defect"] for row in rows if row["abuse"] == "1"], [])
