@@ -10,7 +10,10 @@
 
 LoadRatings load_ratings(const InstrumentModel *model)
 {
-    return model->load.ratings;
+    LoadRatings ratings = model->load.ratings;
+
+    ratings.reads_volts = model->load.volts_query != NULL;
+    return ratings;
 }
 
 static const LoadRange *range_for(const LoadTable *table, double max_a)
@@ -86,4 +89,9 @@ bool load_set_input(Instrument *load, bool on, GError **error)
     bool confirmed = output_switch(load, on, error);
     load->limit_s = INFINITY;
     return confirmed;
+}
+
+bool load_read_volts(Instrument *load, double *volts, GError **error)
+{
+    return output_ask(load, load->channels[0], load->model->load.volts_query, volts, error);
 }

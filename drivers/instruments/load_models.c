@@ -25,6 +25,7 @@ const InstrumentModel MODEL_PLZ1004W = {
             .prepare = "FUNC CC|FUNC:SST 0.001|INP:SHOR OFF",
             .slew = "CURR:SLEW {value}",
             .timer = "INP:TIM {value}",
+            .volts_query = "MEAS:VOLT?",
             .amps = {"CURR {value}", "CURR?", 0.01},
             .protect_a = {"CURR:PROT {value}", "CURR:PROT?", 0.1},
         },
@@ -101,5 +102,6 @@ const InstrumentModel MODEL_63106 = {
             .prepare = "LOAD:SHOR OFF|CONF:VOLT:ON 0",
             .slew = "CURR:STAT:RISE {value}|CURR:STAT:FALL {value}",
             .amps.command = "CURR:STAT:L1 {value}",
+            .volts_query = "MEAS:VOLT?",
         },
 };

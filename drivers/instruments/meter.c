@@ -35,7 +35,8 @@ static const MeterAperture *aperture_for(const MeterTable *table, const MeterSet
 
 static double noise_v(const MeterTable *table, const MeterSetup *setup, unsigned samples)
 {
-    return aperture_for(table, setup)->noise_range_pct / 100 * range_for(table, setup)->volts / sqrt(MAX(samples, 1));
+    return aperture_for(table, setup)->noise_range_pct / 100 * range_for(table, setup)->volts /
+           sqrt(table->read_typed != NULL ? 1 : MAX(samples, 1));
 }
 
 static double expanded(double rectangular_v, double deviation_v)
@@ -292,6 +293,16 @@ static bool take_readings(Instrument *meter, double *volts, unsigned count, GErr
     return read;
 }
 
+/* A display is a mean already, so one look stands for all the samples. */
+static bool take_typed(Instrument *meter, double *volts, unsigned count, GError **error)
+{
+    if (!meter->model->meter.read_typed(meter, volts, error))
+        return false;
+    for (unsigned i = 1; i < count; i++)
+        volts[i] = volts[0];
+    return true;
+}
+
 bool meter_read(Instrument *meter, double *volts, unsigned count, GError **error)
 {
     if (meter->memory.meter_range == NULL)
@@ -299,7 +310,7 @@ bool meter_read(Instrument *meter, double *volts, unsigned count, GError **error
     if (count < 1 || count > METER_MAX_SAMPLES)
         return instrument_fail(meter, error, BMS_ERROR_BENCH, "cannot take %u readings at once, only 1 to %d", count,
                                METER_MAX_SAMPLES);
-    if (take_readings(meter, volts, count, error))
+    if ((meter->model->meter.read_typed != NULL ? take_typed : take_readings)(meter, volts, count, error))
         return true;
     for (unsigned i = 0; i < count; i++)
         volts[i] = NAN;

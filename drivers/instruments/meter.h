@@ -31,3 +31,7 @@ bool meter_read(Instrument *meter, double *volts, unsigned count, GError **error
 /* One reading, for when waiting does harm: one try, given up after `patience_s`. It needs no more than the reading's
  * own round trip if the last read was of one sample too, and succeeded. */
 bool meter_read_promptly(Instrument *meter, double patience_s, double *volts, GError **error);
+
+/* A meter that a person reads, over the operator's port. `accuracy` is a ratio of the reading, and `resolution_v` the
+ * last digit on a cell. The caller frees. */
+InstrumentModel *meter_new_manual(double accuracy, double resolution_v);

@@ -87,6 +87,16 @@ typedef struct {
     const char *timer; /* in whole seconds */
     Setting amps;
     Setting protect_a;
+    const char *volts_query;
+    struct {
+        const char *enter; /* NULL for a load without pulses */
+        const char *slew;
+        Setting base_a;
+        Setting top_a;
+        Setting width_ms;
+        const char *trigger;
+        const char *leave;
+    } pulse;
 } LoadTable;
 
 typedef struct {
@@ -121,6 +131,7 @@ typedef struct {
     double arming_s;
     const char *drain_query; /* gives the readings so far, in a block; without it, FETC? waits for all */
     unsigned fastest_baud;
+    bool (*read_typed)(Instrument *meter, double *volts, GError **error); /* in place of all commands; usually NULL */
 } MeterTable;
 
 typedef struct {

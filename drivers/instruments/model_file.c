@@ -177,6 +177,25 @@ static void read_load_ranges(Reader *reader)
     }
 }
 
+static void read_load_pulses(Reader *reader, double step_a)
+{
+    const double step_ms = 1e-3;
+    LoadTable *load = &reader->model->load;
+
+    load->pulse.enter = read_command(reader, "pulse", OPTIONAL);
+    if (load->pulse.enter == NULL)
+        return;
+    if (load->slew == NULL)
+        ini_reject(reader->ini, "commands", "pulse", "pulse needs slew, and the ratings that go with it");
+    load->ratings.shortest_pulse_s = 1e-3 * read_maximum(reader, "shortest_pulse_ms", INI_REQUIRED);
+    load->pulse.slew = read_command(reader, "pulse_slew", TAKES_VALUE);
+    load->pulse.base_a = read_setting(reader, "pulse_base", REQUIRED, false, step_a);
+    load->pulse.top_a = read_setting(reader, "pulse_top", REQUIRED, false, step_a);
+    load->pulse.width_ms = read_setting(reader, "pulse_ms", REQUIRED, false, step_ms);
+    load->pulse.trigger = read_command(reader, "pulse_trigger", REQUIRED);
+    load->pulse.leave = read_command(reader, "pulse_end", REQUIRED);
+}
+
 static void read_load(Reader *reader)
 {
     LoadTable *load = &reader->model->load;
@@ -193,7 +212,9 @@ static void read_load(Reader *reader)
     load->protect_a = read_setting(reader, "protect_a", OPTIONAL, true, step_a);
     if (load->protect_a.query != NULL && load->protect_a.command == NULL)
         ini_reject(reader->ini, "commands", "protect_a_query", "protect_a_query needs protect_a");
+    load->volts_query = read_command(reader, "volts_query", IS_QUERY);
     read_load_ranges(reader);
+    read_load_pulses(reader, step_a);
 }
 
 static void read_meter_figures(Reader *reader)

@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "station/cli/commands.h"
+#include "station/cli/terminal_prompts.h"
 #include "station/engine/signals.h"
 #include "station/service/service.h"
 
@@ -32,6 +33,7 @@ ExitStatus cli_calibration(Invocation *invocation, GError **error)
         !invocation_require(invocation, "--board", options.board, error) || !check(restore, serial, run_id, error) ||
         !options_complete(&options, error))
         return EXIT_USAGE;
+    terminal_prompts_offer(&options);
     signals_stop_runs(invocation->control);
     if (restore ? !service_restore_calibration(&options, serial, run_id, invocation->control, &report, error)
                 : !service_show_calibration(&options, invocation->control, &report, error))

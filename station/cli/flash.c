@@ -3,6 +3,7 @@
 
 #include "station/cli/choice.h"
 #include "station/cli/commands.h"
+#include "station/cli/terminal_prompts.h"
 #include "station/engine/signals.h"
 #include "station/service/service.h"
 
@@ -80,6 +81,7 @@ ExitStatus cli_flash(Invocation *invocation, GError **error)
 
     if (!parse(invocation, &request, error))
         return EXIT_USAGE;
+    terminal_prompts_offer(&request.options);
     signals_stop_runs(invocation->control);
 
     ServiceFlash flash = {request.image == IMAGE_APPLICATION, request.serial, request.force, request.driver,

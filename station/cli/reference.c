@@ -4,6 +4,7 @@
 
 #include "station/cli/choice.h"
 #include "station/cli/commands.h"
+#include "station/cli/terminal_prompts.h"
 #include "station/engine/reference_registration.h"
 #include "station/engine/signals.h"
 
@@ -174,6 +175,7 @@ ExitStatus cli_reference(Invocation *invocation, GError **error)
 
     if (!parse(invocation, &request, error))
         return EXIT_USAGE;
+    terminal_prompts_offer(&request.options);
     signals_stop_runs(invocation->control);
     station = station_new(&request.options, invocation->control, error);
     if (station == NULL)

@@ -7,6 +7,7 @@
 #include "reports/exports/export.h"
 #include "station/cli/commands.h"
 #include "station/cli/terminal.h"
+#include "station/cli/terminal_prompts.h"
 #include "station/cli/timeline.h"
 #include "station/coverage/drift.h"
 #include "station/engine/hooks.h"
@@ -220,6 +221,8 @@ ExitStatus cli_run(Invocation *invocation, GError **error)
 
     if (!parse(invocation, &request, error))
         return EXIT_USAGE;
+    if (request.count == 1)
+        terminal_prompts_offer(&request.options);
     signals_stop_runs(invocation->control);
     station = station_new(&request.options, invocation->control, error);
     if (station == NULL || !check_serials(station, &request, error) ||

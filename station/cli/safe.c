@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "station/cli/commands.h"
+#include "station/cli/terminal_prompts.h"
 #include "station/engine/signals.h"
 #include "station/engine/station.h"
 
@@ -21,10 +22,16 @@ ExitStatus cli_safe(Invocation *invocation, GError **error)
     signals_stop_runs(invocation->control);
 
     int stopped = 0;
-    bool safe = station_take_over(&options, invocation->control, &stopped, error);
+    bool by_hand = false;
+
+    terminal_prompts_offer(&options);
+
+    bool safe = station_take_over(&options, invocation->control, &stopped, &by_hand, error);
     if (stopped != 0)
         printf("Stopped the station that had this bench (process %d).\n", stopped);
-    if (safe)
+    if (safe && by_hand)
+        puts("Every output that takes commands is off. Switch the current loop's supply off by hand.");
+    else if (safe)
         puts("Every output is off, and every relay is released.");
     return EXIT_PASS;
 }

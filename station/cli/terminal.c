@@ -217,7 +217,7 @@ void terminal_show_heading(Terminal *terminal, const Setup *setup, const char *s
 {
     printf("%s %s on bench %s%s\n", setup->board->name, serial, setup->bench->name, simulated ? " (SIMULATED)" : "");
     for (const PlannedStep *step = setup->plan->steps; step < setup->plan->steps + setup->plan->count; step++) {
-        if (!step->drops_out)
+        if (!step->drops_out && !(step->impossible != NULL && setup->plan->only_possible))
             continue;
         terminal_show_word(terminal, TONE_DOUBTFUL, "Note: ", 0);
         printf("this bench leaves out %s: %s\n", step->name, step->impossible);

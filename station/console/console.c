@@ -36,6 +36,7 @@ static void finish_job(gpointer data)
         console->still_live = job->still_live;
     }
     console->error = job->error;
+    console_forget_prompt(console);
     console->activity = ACTIVITY_NONE;
     console->stopping = false;
     console->live = false;
@@ -93,6 +94,7 @@ Console *console_new(Options *options, unsigned max_attempts)
     console->max_attempts = max_attempts;
     console->private = g_new0(struct ConsolePrivate, 1);
     console->private->control.alarm = (Alarm){on_danger, console, true};
+    options->screen = console_screen(console);
     console->private->worker = g_thread_pool_new(work_on_job, NULL, 1, TRUE, NULL);
     return console;
 }
@@ -117,6 +119,8 @@ void console_free(Console *console)
     forget_station(console);
     g_clear_pointer(&console->private->station, station_free);
     g_clear_error(&console->error);
+    console_forget_prompt(console);
+    console->options->screen = (OperatorScreen){0};
     g_free(console->still_live);
     g_free(console->private);
     g_free(console);

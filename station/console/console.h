@@ -68,7 +68,10 @@ typedef struct {
     BoardUnderTest board;
     char *question; /* that the run has for the operator; NULL if none */
     double asked_s;
-    char *ignored_scan; /* a serial that was scanned during the last test */
+    OperatorPrompt prompt; /* of a manual role; without chores if there is none */
+    char *display;         /* what a simulated meter shows meanwhile; may be NULL */
+    char typed[16];        /* of a reading, so far */
+    char *ignored_scan;    /* a serial that was scanned during the last test */
 
     GArray *findings;       /* of Finding; this and the next two may be NULL */
     ManualReading *reading; /* only during manual control */
@@ -104,6 +107,13 @@ void console_scan(Console *console, const char *serial, bool began_while_busy);
 bool console_takes_answer(const Console *console);
 /* Does nothing otherwise. */
 void console_answer(Console *console, bool yes);
+
+/* The same for the prompts of manual roles. A reading is typed a letter at a time, with '\b' to take one back. */
+bool console_is_prompting(const Console *console);
+bool console_wants_reading(const Console *console);
+bool console_takes_confirmation(const Console *console);
+void console_type(Console *console, char letter);
+void console_confirm(Console *console);
 
 /* Forgets the last board, unless it is still being tested. */
 void console_dismiss(Console *console);

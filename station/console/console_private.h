@@ -3,12 +3,16 @@
 
 #include "station/console/console.h"
 
+/* Before an answer is taken. */
+#define CONSOLE_READING_TIME_S 0.5
+
 struct ConsolePrivate {
     ClockControl control;
     GThreadPool *worker;
     Station *station; /* the worker's, while there is an activity */
     uint32_t seed;    /* of the next virtual board */
     _Atomic Answer answer;
+    char *_Atomic reply; /* to a prompt */
     GAsyncQueue *wishes;
 };
 
@@ -31,3 +35,6 @@ void console_notify(Console *console, Changes changes);
 void console_post(GSourceOnceFunc deliver, void *data);
 /* On the worker: switches everything off through fresh connections, and notes in the job whether that worked. */
 void console_confirm_safe(Job *job);
+
+OperatorScreen console_screen(Console *console);
+void console_forget_prompt(Console *console);

@@ -4,8 +4,6 @@
 #include "common/serial.h"
 #include "station/engine/reference_board.h"
 
-#define READING_TIME_S 0.5
-
 typedef struct {
     Job job;
     char *scanned;
@@ -144,7 +142,8 @@ static Answer on_answer(void *context)
 
 bool console_takes_answer(const Console *console)
 {
-    return console->question != NULL && !console->stopping && console_now_s() > console->asked_s + READING_TIME_S;
+    return console->question != NULL && !console->stopping &&
+           console_now_s() > console->asked_s + CONSOLE_READING_TIME_S;
 }
 
 void console_answer(Console *console, bool yes)

@@ -21,7 +21,12 @@ static Port *open_port(void *context, Role role, const SerialSettings *defaults,
                                                             : connection->setup->bench->instruments[role].address;
     bool was_held = clock_hold_stop(connection->inner_clock, connection->clock->stop_held);
     GError *problem = NULL;
-    Port *port = port_hub_open(connection->hub, address, defaults, &problem);
+    bool manual = connection->setup->bench->instruments[role].manual;
+    /* A manual role has an address only where its operator is simulated. */
+    Port *port = manual && address[0] == '\0' ? NULL : port_hub_open(connection->hub, address, defaults, &problem);
+
+    if (manual && problem == NULL)
+        port = operator_port_new(&connection->screen, port, connection->inner_clock);
 
     clock_hold_stop(connection->inner_clock, was_held);
     return connection_trace_port(connection, role_name(role), port, problem, error);
@@ -67,6 +72,7 @@ Connection *connection_new(const Setup *setup, const Options *options, uint32_t 
 
     Connection *connection = g_new0(Connection, 1);
     connection->setup = setup;
+    connection->screen = options->screen;
     connection->virtual_bench = virtual_bench;
     connection->inner_clock = options->is_virtual ? clock_new_paced(control, options->pace) : clock_new_real(control);
     connection->hub = port_hub_new(options->is_virtual ? virtual_bench_transport(virtual_bench)

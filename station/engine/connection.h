@@ -3,11 +3,13 @@
 
 #include "drivers/ports/trace.h"
 #include "fixtures/virtual/virtual_bench.h"
+#include "station/engine/operator_port.h"
 #include "station/engine/setup.h"
 
 typedef struct {
     const Setup *setup;
     VirtualBench *virtual_bench; /* NULL on a real bench */
+    OperatorScreen screen;
     Clock *inner_clock;
     Takeover takeover; /* of a real bench; not wanted at first */
     PortHub *hub;

@@ -42,6 +42,8 @@ void options_add(Options *options, OptionSet sets, GOptionContext *context)
          {"limits", 0, 0, TEXT, &options->limits, "The limits: a name or a path (default: the board's own)", "FILE"}},
         {OPTIONS_BOARD, {"only", 0, 0, LIST, &options->only, "Only these steps, and those that they need", "STEP,..."}},
         {OPTIONS_BOARD, {"skip", 0, 0, LIST, &options->skip, "Not these steps, nor those that need them", "STEP,..."}},
+        {OPTIONS_BOARD,
+         {"possible", 0, 0, FLAG, &options->possible, "Leave out the steps that this bench cannot do", NULL}},
         {OPTIONS_RUN | OPTIONS_NAMES,
          {"out", 0, 0, TEXT, &options->out, "The results folder (default: ~/.local/share/bms-station/results)", "DIR"}},
         {OPTIONS_RUN,

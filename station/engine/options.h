@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #include "common/error.h"
+#include "station/engine/operator_port.h"
 
 /* Starts zeroed. Strings and lists are owned, and NULL where not given. */
 typedef struct {
@@ -20,6 +21,7 @@ typedef struct {
     char *after;
     char *command_timeout_text;
     uint32_t command_timeout_s; /* set by options_complete(); 0 for the default */
+    gboolean possible;          /* only the steps that the bench can do */
     gboolean keep_going;
     gboolean reassign; /* a board that holds another serial is tested, and gets this run's */
     gboolean allow_partial;
@@ -31,7 +33,8 @@ typedef struct {
     GStrv settings;
     char *defect;
     GStrv faults;
-    double pace; /* how many times faster than real time a virtual bench runs; 0 for as fast as it can */
+    double pace;           /* how many times faster than real time a virtual bench runs; 0 for as fast as it can */
+    OperatorScreen screen; /* for the prompts of manual roles; zeroed where there is none */
 } Options;
 
 void options_clear(Options *options);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/suggestion.h"
+#include "station/engine/plan_reach.h"
 #include "station/steps/catalogue.h"
 #include "station/steps/methods/bring_up.h"
 
@@ -199,6 +200,7 @@ Plan *plan_new(const Equipment *equipment, GError **error)
     if (names[0] == NULL)
         ini_reject(board->ini, "plan", "steps", "the plan has no steps");
     plan->board = board;
+    plan->metered_by_hand = equipment_meters_by_hand(equipment);
     plan->steps = g_new0(PlannedStep, g_strv_length(names) + G_N_ELEMENTS(IMPLIED));
     afe_of(board)->check_settings(board);
     add_steps(plan, (const char *const *)names);
@@ -272,6 +274,7 @@ bool plan_apply_limits(Plan *plan, const Limits *limits, GError **error)
             g_ptr_array_add(names, g_strdup(step->elsewhere->pdata[j]));
         apply_to_step(&plan->steps[i], limits);
     }
+    plan_reach_rule_out(plan);
     return limits_check_all_used(limits, (const char *const *)names->pdata, error);
 }
 
@@ -311,7 +314,8 @@ static bool keep_contact_check(Plan *plan, const bool *skipped, GError **error)
     PlannedStep *contacts = plan_find(plan, STEP_CONTACTS.name);
 
     for (const PlannedStep *step = plan->steps; step < plan->steps + plan->count; step++) {
-        if (step->left_out != NULL || !rests_on_contacts(step->type))
+        if (step->left_out != NULL || !rests_on_contacts(step->type) ||
+            (plan->metered_by_hand && step_is(step->type, STEP_METERS_NO_CELL)))
             continue;
         if (skipped[contacts - plan->steps])
             return bms_fail(error, BMS_ERROR_USAGE, "--skip: %s cannot be left out, since %s rests on it",
@@ -339,8 +343,10 @@ bool plan_choose(Plan *plan, const char *const *only, const char *const *skip, G
         g_clear_pointer(&step->left_out, g_free);
         if (skipped[i] || (only != NULL && !wanted[i]))
             step->left_out = g_strdup("left out on request");
-        else if (step->drops_out && only == NULL)
+        else if ((step->drops_out && only == NULL) || (step->impossible != NULL && plan->only_possible))
             step->left_out = g_strconcat("left out: ", step->impossible, NULL);
+        else if (step->unlimited != NULL && plan->only_possible)
+            step->left_out = g_strconcat("left out: ", step->unlimited, NULL);
         for (const PlannedStep *earlier = plan->steps; earlier < step && step->left_out == NULL; earlier++) {
             if (earlier->left_out != NULL && plan_step_needs(step, earlier))
                 step->left_out = g_strdup_printf("left out: it needs %s", earlier->name);
@@ -349,7 +355,9 @@ bool plan_choose(Plan *plan, const char *const *only, const char *const *skip, G
             return bms_fail(error, BMS_ERROR_USAGE, "%s", step->unlimited);
         any |= step->left_out == NULL;
     }
-    return (any || bms_fail(error, BMS_ERROR_USAGE, "--only and --skip leave no step to run")) &&
+    return (any || bms_fail(error, BMS_ERROR_USAGE,
+                            plan->only_possible ? "this bench can do none of the chosen steps; see bms-station check"
+                                                : "--only and --skip leave no step to run")) &&
            keep_contact_check(plan, skipped, error);
 }
 
@@ -366,9 +374,10 @@ bool plan_check_possible(const Plan *plan, const char *bench_name, GError **erro
     }
     if (reasons->len == 0)
         return true;
-    return bms_fail(error, BMS_ERROR_USAGE,
-                    "the bench %s cannot do these steps:\n%sFor a PARTIAL run of the rest, add --skip %s", bench_name,
-                    reasons->str, names);
+    return bms_fail(
+        error, BMS_ERROR_USAGE,
+        "the bench %s cannot do these steps:\n%sFor a PARTIAL run of the rest, add --possible, or --skip %s",
+        bench_name, reasons->str, names);
 }
 
 bool plan_vouches_for_serial(const Plan *plan)

@@ -23,6 +23,8 @@ typedef struct {
     const BoardFile *board;
     PlannedStep *steps;
     unsigned count;
+    bool metered_by_hand;
+    bool only_possible; /* plan_choose() leaves out whatever the bench cannot do */
 } Plan;
 
 /* Reads the plan from the board's file, and finishes that file. Every error here is BMS_ERROR_USAGE. */

@@ -4,6 +4,7 @@
 #include "fixtures/temperature/room.h"
 #include "fixtures/terminals/fet_path.h"
 #include "fixtures/terminals/pack.h"
+#include "fixtures/terminals/trip_shot.h"
 #include "station/steps/catalogue.h"
 
 static bool sees_application(const Equipment *equipment, GError **error)
@@ -13,12 +14,21 @@ static bool sees_application(const Equipment *equipment, GError **error)
                     "the application is not seen to start; that takes the wiring of the step fets");
 }
 
+static bool sees_gate(const Equipment *equipment, GError **error)
+{
+    return trip_shot_possible(equipment, NULL) ||
+           bms_fail(error, BMS_ERROR_BENCH,
+                    "the gate was not seen, so a FET that opens late or never passes; add a [scope]");
+}
+
 /* Wiring without which a step measures less. */
 static const struct {
     const StepType *type;
     bool (*is_wired)(const Equipment *equipment, GError **error);
 } WIRING[] = {
     {&STEP_FETS, fet_path_is_metered},
+    {&STEP_OCD, sees_gate},
+    {&STEP_SCD, sees_gate},
     {&STEP_SHIP, drain_can_measure},
     {&STEP_TEMPERATURES, room_is_measured},
     {&STEP_FLASH_APPLICATION, sees_application},

@@ -102,6 +102,8 @@ static bool load_plan(Setup *setup, const Options *options, GError **error)
     if (setup->plan == NULL)
         return false;
 
+    setup->plan->only_possible = options->possible;
+
     g_autofree char *path = find_limits(setup->board, options, error);
     setup->limits = path != NULL ? limits_load(path, error) : NULL;
     setup->limits_differ =

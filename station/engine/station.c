@@ -23,6 +23,18 @@ struct Station {
     Saving *saving; /* while a step is being stored */
 };
 
+static bool check_attended(const Options *options, const BenchFile *bench, GError **error)
+{
+    Role role = bench->operator_role;
+
+    return role == ROLE_COUNT || options->is_virtual || bench->instruments[role].address[0] != '\0' ||
+           options->screen.reply != NULL ||
+           bms_fail(error, BMS_ERROR_USAGE,
+                    "[%s] is manual on the bench %s, and there is nobody to prompt; run this on a terminal or in "
+                    "bms-station-gui",
+                    role_name(role), bench->name);
+}
+
 Station *station_new(const Options *options, ClockControl *control, GError **error)
 {
     g_autoptr(Station) station = g_new0(Station, 1);
@@ -33,7 +45,7 @@ Station *station_new(const Options *options, ClockControl *control, GError **err
     if (station->setup == NULL || !plan_check_possible(station->setup->plan, station->setup->bench->name, error))
         return NULL;
     station->connection = connection_new(station->setup, options, options->seed, control, error);
-    if (station->connection == NULL)
+    if (station->connection == NULL || !check_attended(options, station->setup->bench, error))
         return NULL;
     station->store = options->out != NULL ? store_open(options->out, error) : NULL;
     if (options->out != NULL && station->store == NULL)

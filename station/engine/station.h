@@ -45,6 +45,6 @@ void station_disconnect(Station *station);
 bool station_make_safe(const Options *options, GError **error);
 /* The body of `bms-station safe`. It also stops any station that has the bench, whose process `stopped` then names (or
  * is 0), and keeps trying as danger.h describes. */
-bool station_take_over(const Options *options, ClockControl *control, int *stopped, GError **error);
+bool station_take_over(const Options *options, ClockControl *control, int *stopped, bool *by_hand, GError **error);
 /* The body of `bms-station guard`: guardian.h. `acted` tells whether it had to make the bench safe. */
-bool station_guard(const Options *options, ClockControl *control, bool *acted, GError **error);
+bool station_guard(const Options *options, ClockControl *control, bool *acted, bool *by_hand, GError **error);

@@ -55,7 +55,7 @@ bool station_make_safe(const Options *options, GError **error)
 }
 
 /* With no station to show that the bench was in use, what cannot be reached is most likely switched off. */
-static Insistence by_hand(void *context)
+static Insistence on_request(void *context)
 {
     const Rescue *rescue = context;
 
@@ -64,15 +64,16 @@ static Insistence by_hand(void *context)
     return rescue->connection->takeover.stopped != 0 ? INSIST_UNTIL_REACHED : INSIST_BRIEFLY;
 }
 
-bool station_take_over(const Options *options, ClockControl *control, int *stopped, GError **error)
+bool station_take_over(const Options *options, ClockControl *control, int *stopped, bool *by_hand, GError **error)
 {
     g_auto(Rescue) rescue = {0};
 
     if (!prepare(&rescue, options, control, error))
         return false;
+    *by_hand = equipment_is_manual(rescue.setup->equipment, ROLE_SUPPLY);
     rescue.connection->takeover.wanted = true;
 
-    bool safe = make_safe(&rescue, by_hand, error);
+    bool safe = make_safe(&rescue, on_request, error);
     *stopped = rescue.connection->takeover.stopped;
     return safe;
 }
@@ -86,13 +87,14 @@ static Insistence as_guardian(void *context)
                                                                                       : INSIST_UNTIL_CONFIRMED;
 }
 
-bool station_guard(const Options *options, ClockControl *control, bool *acted, GError **error)
+bool station_guard(const Options *options, ClockControl *control, bool *acted, bool *by_hand, GError **error)
 {
     g_auto(Rescue) rescue = {0};
 
     *acted = false;
     if (!prepare(&rescue, options, control, error))
         return false;
+    *by_hand = equipment_is_manual(rescue.setup->equipment, ROLE_SUPPLY);
     *acted = guardian_watch();
     return !*acted || make_safe(&rescue, as_guardian, error);
 }

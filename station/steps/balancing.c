@@ -30,7 +30,8 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
 /* Beside a ladder's rung, an end pin that cannot be measured is small enough to go into U. */
 static bool is_possible(const Equipment *equipment, GError **error)
 {
-    return equipment->bench->cells.ladder || contacts_can_measure_ends(equipment, error);
+    return equipment_has_own_meter(equipment, "the balancing", error) &&
+           (equipment->bench->cells.ladder || contacts_can_measure_ends(equipment, error));
 }
 
 static bool declare(Outline *outline, GError **error)
@@ -73,7 +74,8 @@ static bool is_coarse(const Step *step, unsigned cell, Reading current_a)
 {
     double noise_a = bleed_uncertainty_a(step->equipment, cell, 0);
 
-    return current_a.value > 3 * noise_a && noise_a > COARSE * current_a.value;
+    return !equipment_meters_by_hand(step->equipment) && current_a.value > 3 * noise_a &&
+           noise_a > COARSE * current_a.value;
 }
 
 static bool measure(Step *step, const uint32_t *patterns, unsigned count, CellResult *results, GError **error)

@@ -4,6 +4,7 @@
 #include "fixtures/cells/contacts.h"
 #include "fixtures/cells/stack.h"
 #include "fixtures/checks/pickup.h"
+#include "fixtures/manual/ladder_survey.h"
 #include "station/steps/methods/bring_up.h"
 
 static bool declare(Outline *outline, GError **error)
@@ -25,6 +26,8 @@ static void record_findings(Step *step)
     }
     if (contacts_bypass(step->fixture).measured)
         step_inform(step, contacts_bypass(step->fixture).ohm, UNIT_MILLIOHM, "contact.ammeter_relay");
+    if (ladder_is_surveyed(step->fixture))
+        step_inform(step, ladder_supply_drift(step->fixture), UNIT_PPM, "ladder.drift");
     for (PickupPlace place = 0; place < PICKUP_PLACES; place++) {
         Pickup found = pickup_found(step->fixture, place);
 

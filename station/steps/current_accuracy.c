@@ -34,8 +34,8 @@ static bool run(Step *step, GError **error)
 const StepType STEP_CURRENT_ACCURACY = {
     .name = "current_accuracy",
     .title = "Current accuracy, trimmed",
-    .traits = STEP_SPARES_THERMISTORS,
-    .uses = YIELD_CALIBRATION,
+    .traits = STEP_SPARES_THERMISTORS | STEP_METERS_NO_CELL,
+    .uses = YIELD_CALIBRATION | YIELD_SHUNT_TRIM,
     .settings = {.size = sizeof(double), .read = read_settings},
     .declare = declare,
     .run = run,

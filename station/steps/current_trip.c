@@ -1,6 +1,7 @@
 /* The steps ocd and scd: the metered current at which the AFE trips, found with short pulses; then, with the product's
  * delay, the time on the scope from the current crossing that level to the gate falling to 90 %. Where the bench cannot
- * drive the product's threshold, the highest that it can is tested, and the product's is then programmed. */
+ * drive the product's threshold, the highest that it can is tested, and the product's is then programmed. Without a
+ * scope, the delay is bracketed by pulses. */
 #include "station/steps/catalogue.h"
 
 #include "common/uncertainty.h"
@@ -9,6 +10,7 @@
 #include "fixtures/terminals/fet_path.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/threshold_search.h"
+#include "station/steps/methods/trip_bracket.h"
 #include "station/steps/methods/trip_timing.h"
 
 #define RESOLUTION 0.01
@@ -144,32 +146,59 @@ static void declare_gate(Outline *outline)
                     (BuiltInLimit){"gate.on", least_v, MOST_GATE_V, "well inside what power FETs are specified for"});
 }
 
-static bool declare(Outline *outline, GError **error)
+static void declare_on_scope(Outline *outline, const Kind *kind, double nominal_a)
 {
-    const Equipment *equipment = outline->equipment;
-    const Kind *kind = outline->settings;
-    Choice choice = choose(equipment, kind);
-    g_autofree char *name = current_name(kind, choice.setting, choice.reduced);
-    double edge_s = TRIP_TIMING_SCOPE_TOLERANCE * choice.nominal_a /
-                    fmin(equipment->bench->loop_slew_a_per_s, ORDINARY_EDGE_A_PER_S);
+    double edge_s = TRIP_TIMING_SCOPE_TOLERANCE * nominal_a /
+                    fmin(outline->equipment->bench->loop_slew_a_per_s, ORDINARY_EDGE_A_PER_S);
     double sample_s = trip_timing_window_s(nominal_delay_s(outline->board, kind)) / SAMPLES_IN_WINDOW;
     double scatter_s = sampling_scatter_s(outline->board) / sqrt(kind->trip == TRIP_SCD ? TRIP_TIMING_SCD_SHOTS : 1);
 
-    step_declare(
-        outline, UNIT_AMPERE,
-        hypot(uncertainty_of_bound(RESOLUTION * choice.nominal_a / 2), loop_uncertainty_a(equipment, choice.nominal_a)),
-        "%s", name);
     step_declare(outline, kind->delay_unit, uncertainty_of_bound(hypot(hypot(edge_s, sample_s), scatter_s)), "%s.delay",
                  kind->name);
     if (kind->trip == TRIP_SCD)
         step_declare(outline, UNIT_MICROSECOND, uncertainty_of_bound(2 * sample_s), "scd.gate_fall");
     if (measures_gate(outline->board, kind))
         declare_gate(outline);
+}
+
+static TripBracket bracket_for(const BoardFile *board, const Kind *kind, double threshold_a)
+{
+    return (TripBracket){kind->trip, nominal_delay_s(board, kind), kind->longest_window_s, sampling_scatter_s(board),
+                         threshold_a};
+}
+
+static void declare_without_scope(Outline *outline, const Kind *kind, double nominal_a)
+{
+    TripBracket bracket = bracket_for(outline->board, kind, nominal_a);
+    bool possible = trip_bracket_is_possible(outline->equipment, bracket.nominal_delay_s, NULL);
+
+    step_declare(outline, kind->delay_unit, possible ? trip_bracket_uncertainty_s(outline->equipment, &bracket) : 0,
+                 "%s.delay", kind->name);
+    if (kind->trip == TRIP_SCD)
+        step_declare_elsewhere(outline, "scd.gate_fall");
+    if (measures_gate(outline->board, kind))
+        step_declare_elsewhere(outline, "gate.on");
+}
+
+static bool declare(Outline *outline, GError **error)
+{
+    const Equipment *equipment = outline->equipment;
+    const Kind *kind = outline->settings;
+    Choice choice = choose(equipment, kind);
+    g_autofree char *name = current_name(kind, choice.setting, choice.reduced);
+    bool has_scope = trip_shot_possible(equipment, NULL);
+
+    step_declare(
+        outline, UNIT_AMPERE,
+        hypot(uncertainty_of_bound(RESOLUTION * choice.nominal_a / 2), loop_uncertainty_a(equipment, choice.nominal_a)),
+        "%s", name);
+    (has_scope ? declare_on_scope : declare_without_scope)(outline, kind, choice.nominal_a);
     step_declare(outline, UNIT_COUNT, 0, "%s.flag", kind->name);
     if (choice.reduced)
         step_declare(outline, UNIT_COUNT, 0, "%s.setting", kind->name);
     declare_other_settings(outline, kind);
-    return can_test(equipment, kind, choice.test_a, error) && trip_shot_possible(equipment, error);
+    return can_test(equipment, kind, choice.test_a, error) &&
+           (has_scope || trip_bracket_is_possible(equipment, nominal_delay_s(outline->board, kind), error));
 }
 
 static bool probe(void *context, double amps, bool *tripped, Reading *actual, GError **error)
@@ -283,21 +312,46 @@ static bool capture_delay(Trial *trial, const TripPlan *plan, TripTiming *timing
     return true;
 }
 
+static bool time_on_scope(Trial *trial, Reading threshold_a, GError **error)
+{
+    TripPlan plan = {nominal_delay_s(trial->step->board, trial->kind), trial->kind->longest_window_s,
+                     trial->choice.test_a, threshold_a};
+    g_auto(TripTiming) timing = {0};
+    Reading delay_s = {0, 0};
+
+    if (!capture_delay(trial, &plan, &timing, &delay_s, error))
+        return false;
+    record_timing(trial, &timing, delay_s);
+    return true;
+}
+
+static bool time_by_pulses(Trial *trial, Reading threshold_a, GError **error)
+{
+    TripBracket bracket = bracket_for(trial->step->board, trial->kind, threshold_a.value);
+    Threshold delay_s;
+
+    if (!trip_bracket_find(trial->step, &bracket, &delay_s, error))
+        return false;
+    if (delay_s.outcome == THRESHOLD_FOUND)
+        step_record(trial->step, delay_s.level, "%s.delay", trial->kind->name);
+    else
+        step_record_failure(trial->step, &delay_s.level,
+                            delay_s.outcome == THRESHOLD_ABOVE ? "no trip within this time"
+                                                               : "trips even within this time",
+                            "%s.delay", trial->kind->name);
+    return true;
+}
+
 static bool time_trip(Trial *trial, Reading threshold_a, GError **error)
 {
     Step *step = trial->step;
     CurrentTrip trip = trial->kind->trip;
-    TripPlan plan = {nominal_delay_s(step->board, trial->kind), trial->kind->longest_window_s, trial->choice.test_a,
-                     threshold_a};
-    g_auto(TripTiming) timing = {0};
-    Reading delay_s = {0, 0};
     TripState state;
 
     if (!afe_of(step->board)->arm_trip(step->fixture, trip, trial->choice.setting, false, error) ||
-        !capture_delay(trial, &plan, &timing, &delay_s, error) ||
+        !(trip_shot_possible(step->equipment, NULL) ? time_on_scope : time_by_pulses)(trial, threshold_a, error) ||
         !afe_of(step->board)->read_trips(step->fixture, &state, error))
         return false;
-    record_timing(trial, &timing, delay_s);
 
     /* Where the scope cannot see the gate, the terminals must show that the FET has opened. */
     bool cut_off = true;
@@ -348,7 +402,7 @@ static bool run(Step *step, GError **error)
 const StepType STEP_OCD = {
     .name = "ocd",
     .title = "Over-current trip",
-    .traits = STEP_SPARES_THERMISTORS,
+    .traits = STEP_SPARES_THERMISTORS | STEP_METERS_NO_CELL,
     .settings = {.fixed = &OCD},
     .declare = declare,
     .run = run,
@@ -357,7 +411,7 @@ const StepType STEP_OCD = {
 const StepType STEP_SCD = {
     .name = "scd",
     .title = "Short-circuit trip",
-    .traits = STEP_SPARES_THERMISTORS,
+    .traits = STEP_SPARES_THERMISTORS | STEP_METERS_NO_CELL,
     .settings = {.fixed = &SCD},
     .board_lacks = bring_up_lacks_bq769x0,
     .declare = declare,

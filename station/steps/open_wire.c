@@ -17,10 +17,9 @@
 
 static bool declare(Outline *outline, GError **error)
 {
-    (void)error;
     for (unsigned tap = 0; tap <= outline->board->cell_count; tap++)
         step_declare(outline, UNIT_PERCENT, UNCERTAINTY, "open_wire.%02u", tap);
-    return true;
+    return equipment_has_own_meter(outline->equipment, "the balancing", error);
 }
 
 static bool read_cells(Step *step, double *volts, GError **error)

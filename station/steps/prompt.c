@@ -49,7 +49,7 @@ static bool run(Step *step, GError **error)
     char answer = 0;
     size_t count = 0;
 
-    if (!bring_up_board(step, error) || !light_leds(step, true, error))
+    if (!bring_up_board(step, error) || !fixture_admit_hands(step->fixture, error) || !light_leds(step, true, error))
         return false;
 
     double deadline_s = clock_now(step->clock) + prompt->patience_s;

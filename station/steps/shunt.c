@@ -49,7 +49,7 @@ static bool run(Step *step, GError **error)
 const StepType STEP_SHUNT = {
     .name = "shunt",
     .title = "Trim the current reading",
-    .traits = STEP_SPARES_THERMISTORS,
+    .traits = STEP_SPARES_THERMISTORS | STEP_METERS_NO_CELL,
     .yields = YIELD_SHUNT_TRIM,
     .settings = {.size = sizeof(double), .read = read_settings},
     .declare = declare,

@@ -14,6 +14,8 @@ static bool declare(Outline *outline, GError **error)
 {
     idle_current_declare(outline, outline->settings, 100e-6, "standby.current");
     step_declare(outline, UNIT_COUNT, 0, "standby.held");
+    if (!outline->board->firmware.mailbox && outline->equipment->bench->operator_role < ROLE_SUPPLY)
+        return bms_fail(error, BMS_ERROR_USAGE, "this board's standby is timed, and would end before a person is done");
     return ammeter_can_measure(outline->equipment, error);
 }
 
@@ -42,6 +44,7 @@ static bool run(Step *step, GError **error)
 const StepType STEP_STANDBY = {
     .name = "standby",
     .title = "Standby current",
+    .traits = STEP_METERS_NO_CELL,
     .settings = {.size = sizeof(IdleCurrent), .read = idle_current_read},
     .board_lacks = bring_up_lacks_bq769x0,
     .declare = declare,

@@ -12,6 +12,7 @@ typedef enum {
     STEP_LAST_AFTER_PASS = 1 << 3,    /* it runs only if every other step has run, and passed */
     STEP_BEFORE_CONTACTS = 1 << 4,    /* it does not rest on the check of the fixture's contacts */
     STEP_SPARES_THERMISTORS = 1 << 5, /* the fixture's resistors may stay in their place meanwhile */
+    STEP_METERS_NO_CELL = 1 << 6,     /* so the contacts need no check for it where that takes a person minutes */
 } StepTrait;
 
 /* Read from the board file's section [step.NAME], where mistakes go to ini_reject(); or fixed, for steps that differ in

@@ -34,7 +34,7 @@ static bool is_possible(const Equipment *equipment, const VoltageTrial *trial, G
             return bms_fail(error, BMS_ERROR_USAGE, "cell %u must reach %s V, and bench and ratings allow %s V",
                             cell + 1, number_text_fixed(needed_v, 2).text, number_text_fixed(reach_v, 2).text);
     }
-    return true;
+    return equipment_has_own_meter(equipment, "a cell as it crosses a threshold", error);
 }
 
 static char *threshold_name(const VoltageTrial *trial, unsigned cell)

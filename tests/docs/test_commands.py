@@ -24,6 +24,7 @@ def give_study(reader):
 # What a page may take its reader to have, by the words that show the need.
 GIVEN = {
     r"my-bench\.ini": lambda reader: reader.give("cp fixtures/benches/line.ini my-bench.ini"),
+    r"my-desk\.ini": lambda reader: reader.give("cp fixtures/benches/desk.ini my-desk.ini"),
     r"wider\.csv": lambda reader: reader.give("cp limits/tida-010074.csv wider.csv"),
     r"study\.csv": lambda reader: reader.save("study.csv", "part,value\n1,5.0\n1,5.1\n2,7.0\n2,7.2\n"),
     r"--out study": give_study,

@@ -3,6 +3,7 @@
 #include "station/gui/engineer/pages.h"
 #include "station/gui/parts/answer_panel.h"
 #include "station/gui/parts/glyph.h"
+#include "station/gui/parts/prompt_panel.h"
 
 static const PageType *const PAGES[] = {&PAGE_BENCH, &PAGE_STEPS,   &PAGE_LIMITS,
                                         &PAGE_LIVE,  &PAGE_HISTORY, &PAGE_STATISTICS};
@@ -30,6 +31,7 @@ EngineerView engineer_view_new(Console *console)
     view.problem_text = pack_wide(view.problem, paragraph_new("", 3, ""));
     view.question = pack(middle, paragraph_new("", 3, "asked"));
     view.answers = pack(middle, answer_panel_new(console));
+    view.prompt = pack_wide(middle, prompt_panel_new(console));
     view.stack = pack_wide(middle, styled(gtk_stack_new(), ""));
     for (size_t i = 0; i < G_N_ELEMENTS(PAGES); i++)
         add_page(GTK_STACK(view.stack), PAGES[i], console);
@@ -50,6 +52,7 @@ static void update_problem(const EngineerView *view, const Console *console)
 void engineer_view_tick(const EngineerView *view, const Console *console)
 {
     answer_panel_update(view->answers, console);
+    prompt_panel_tick(view->prompt, console);
 }
 
 void engineer_view_update(const EngineerView *view, const Console *console, Changes changes)
@@ -57,6 +60,8 @@ void engineer_view_update(const EngineerView *view, const Console *console, Chan
     stop_panel_update(&view->stop, console);
     update_problem(view, console);
     label_show(view->question, console->question);
+    gtk_widget_set_visible(view->stack, !console_is_prompting(console));
+    prompt_panel_update(view->prompt, console);
     engineer_view_tick(view, console);
     for (size_t i = 0; i < G_N_ELEMENTS(PAGES); i++) {
         GtkWidget *column = gtk_stack_get_child_by_name(GTK_STACK(view->stack), PAGES[i]->title);

@@ -10,6 +10,7 @@ typedef struct {
     GtkWidget *problem_text;
     GtkWidget *question;
     GtkWidget *answers;
+    GtkWidget *prompt;
     StopPanel stop;
 } EngineerView;
 

@@ -120,7 +120,11 @@ Message message_of(const Console *console)
     bool switching_off =
         console->stopping || console->activity == ACTIVITY_MAKING_SAFE || console->activity == ACTIVITY_MANUAL;
 
-    if (console->insisting || (console->still_live != NULL && !switching_off && console->activity != ACTIVITY_TESTING))
+    if (console_is_prompting(console) && !console->insisting)
+        message.look =
+            (Look){console_wants_reading(console) ? _("READ THE METER") : _("YOUR TURN"), "running", GLYPH_RUNNING};
+    else if (console->insisting ||
+             (console->still_live != NULL && !switching_off && console->activity != ACTIVITY_TESTING))
         tell(&message, (Look){_("DANGER"), "danger", GLYPH_LIVE}, _("Outputs may still be on. Do not touch the board."),
              console->still_live);
     else if (switching_off)

@@ -1,5 +1,6 @@
 #include "station/gui/operator/operator_view.h"
 
+#include "station/gui/parts/prompt_panel.h"
 #include "station/gui/pictures/pictures.h"
 
 OperatorView operator_view_new(Console *console)
@@ -19,6 +20,7 @@ OperatorView operator_view_new(Console *console)
     pack(view.warning, glyph_new(GLYPH_ERROR, ""));
     view.warning_text = pack_wide(view.warning, paragraph_new("", 2, ""));
     view.pictures = pack_wide(middle, pictures_new());
+    view.prompt = pack_wide(middle, prompt_panel_new(console));
     pack(middle, view.shift.widget);
     return view;
 }
@@ -46,11 +48,14 @@ void operator_view_update(const OperatorView *view, Console *console, Changes ch
     step_list_update(&view->steps, console, changes);
     update_warning(view, console);
     pictures_update(view->pictures, console, changes);
+    gtk_widget_set_visible(view->pictures, !console_is_prompting(console));
+    prompt_panel_update(view->prompt, console);
     shift_bar_update(&view->shift, &console->shift);
 }
 
 void operator_view_tick(OperatorView *view, const Console *console)
 {
     banner_tick(&view->banner, console);
+    prompt_panel_tick(view->prompt, console);
     scan_field_tick(&view->scan);
 }

@@ -13,6 +13,7 @@ typedef struct {
     GtkWidget *warning;
     GtkWidget *warning_text;
     GtkWidget *pictures;
+    GtkWidget *prompt;
     ScanField scan;
     ShiftBar shift;
 } OperatorView;

@@ -30,6 +30,7 @@ static void submit(const SignIn *form)
     replace(&options->board, board);
     replace(&options->operator_name, name);
     replace(&options->lot, gtk_entry_get_text(GTK_ENTRY(form->lot)));
+    options->possible = gtk_toggle_button_get_active(GTK_TOGGLE_BUTTON(form->possible));
     if (form->bench != NULL) {
         options->is_virtual = g_str_equal(bench, VIRTUAL_BENCH);
         replace(&options->bench, options->is_virtual ? NULL : bench);
@@ -75,6 +76,9 @@ SignIn *sign_in_new(Console *console, bool ask_bench)
     }
     pack(form->widget, label_new(_("Lot, if there is one"), "question"));
     form->lot = pack(form->widget, styled(gtk_entry_new(), ""));
+    form->possible = pack(
+        form->widget, styled(gtk_check_button_new_with_label(_("Leave out the steps that this bench cannot do")), ""));
+    gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(form->possible), console->options->possible);
     pack(form->widget, label_new(_("Operator: type your name, or scan your badge"), "question"));
     form->name = pack(form->widget, styled(gtk_entry_new(), ""));
     g_signal_connect_swapped(form->name, "activate", G_CALLBACK(submit), form);

@@ -9,6 +9,7 @@ typedef struct {
     Console *console;
     GtkWidget *board;
     GtkWidget *bench; /* NULL if it is not asked for */
+    GtkWidget *possible;
     GtkWidget *name;
     GtkWidget *lot;
     GtkWidget *button;

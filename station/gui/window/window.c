@@ -3,6 +3,7 @@
 #include "station/gui/engineer/engineer_view.h"
 #include "station/gui/engineer/pin_view.h"
 #include "station/gui/operator/operator_view.h"
+#include "station/gui/parts/prompt_panel.h"
 #include "station/gui/window/sign_in.h"
 #include "station/gui/window/simulation_bar.h"
 #include "station/gui/window/theme.h"
@@ -249,10 +250,12 @@ static bool take_key(StationWindow *self, const GdkEventKey *key)
 static void filter_event(GdkEvent *event, gpointer data)
 {
     StationWindow *self = data;
+    double quiet_s = console_now_s() - self->touched_s;
 
     if (event->type == GDK_KEY_PRESS || event->type == GDK_BUTTON_PRESS || event->type == GDK_TOUCH_BEGIN)
         self->touched_s = console_now_s();
-    if (event->type != GDK_KEY_PRESS || !take_key(self, &event->key))
+    if (event->type != GDK_KEY_PRESS ||
+        !(prompt_panel_take_key(self->console, &event->key, quiet_s) || take_key(self, &event->key)))
         gtk_main_do_event(event);
 }
 
