@@ -41,7 +41,7 @@ static bool check_record_in_use(Step *step, GError **error)
         !firmware_read_calibration(board_firmware(step->fixture), &stored, &present, error))
         return false;
     if (present && strncmp(stored.serial, serial_short_form(step->serial).text, sizeof stored.serial) != 0)
-        step_record_failure(step, &(Reading){0, 0}, "the board's record bears another serial", "calibration.in_use");
+        step_record_symptom(step, &(Reading){0, 0}, SYMPTOM_OTHER_SERIAL, "calibration.in_use");
     else
         step_record_flag(step, present && status.calibrated, "calibration.in_use");
     return true;
