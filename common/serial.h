@@ -4,6 +4,7 @@
 #include "common/error.h"
 
 #define SERIAL_MAX_CHARACTERS 64
+#define SERIAL_MAX_BYTES (4 * SERIAL_MAX_CHARACTERS)
 /* The room in a board's calibration record. */
 #define SERIAL_SHORT_BYTES 16
 #define SERIAL_MAX_LABEL_BYTES 512

@@ -1,6 +1,7 @@
 /* Only a real run that passed is a certificate. Any other is a test record, and says on every page why. */
 #include "reports/exports/formats.h"
 
+#include "common/serial.h"
 #include "reports/charts/run_charts.h"
 #include "reports/html/certificate_parts.h"
 #include "reports/html/page.h"
@@ -107,8 +108,11 @@ static void add_particulars(GString *html, const Record *record)
     for (size_t i = 0; i < G_N_ELEMENTS(items); i++)
         html_add(html, "<dt>%s</dt><dd>%s</dd>\n", items[i][0], items[i][1] != NULL ? items[i][1] : "not recorded");
     for (size_t i = 0; i < G_N_ELEMENTS(IF_ANY); i++) {
-        if (record_fact(record, IF_ANY[i][1]) != NULL)
-            html_add(html, "<dt>%s</dt><dd>%s</dd>\n", IF_ANY[i][0], record_fact(record, IF_ANY[i][1]));
+        const char *value = record_fact(record, IF_ANY[i][1]);
+        g_autofree char *shown = value != NULL ? serial_label_shown(value) : NULL;
+
+        if (shown != NULL)
+            html_add(html, "<dt>%s</dt><dd>%s</dd>\n", IF_ANY[i][0], shown);
     }
     g_string_append(html, "</dl>\n");
 }

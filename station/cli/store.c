@@ -84,7 +84,9 @@ static void salvage(const Request *request, GError **error)
         return;
     printf("The store was made again. Runs recovered whole: %u; in part: %u\n", done.whole, done.partly);
     if (done.partly > 0)
-        puts("A run that comes from its CSV has its verdict and values, but no waveforms and no calibration record.");
+        puts("A run that comes from its CSV has its verdict and values, but may lack its waveforms and calibration "
+             "record.\n"
+             "In report --format json, the fact \"salvaged\" marks each such run.");
     for (guint i = 0; i < done.unreadable->len; i++)
         printf("Could not be read, and was renamed: %s\n", (const char *)done.unreadable->pdata[i]);
     if (done.references_lost)

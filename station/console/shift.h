@@ -1,6 +1,7 @@
 /* What one operator has tested since signing in. Its size is fixed, however long the shift. */
 #pragma once
 
+#include "common/serial.h"
 #include "firmware_testmode/protocol/calibration.h"
 #include "reports/record.h"
 
@@ -9,7 +10,7 @@
 #define SHIFT_SUSPICIOUS_STREAK 3
 
 typedef struct {
-    char serial[CALIBRATION_SERIAL_BYTES + 1];
+    char serial[SERIAL_MAX_BYTES + 1];
     Verdict verdict;
 } ShiftBoard;
 

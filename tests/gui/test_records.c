@@ -62,6 +62,8 @@ static void refusal_and_failure_of_the_users_commands_are_shown(void **state)
     assert_shown(console, "SN2", "NOT TESTED", "not here");
     assert_shown(console, "SN3", "PASS", "no paper");
     assert_shown(console, "sn1", "PASS", "SN1 was tested before");
+    assert_shown(console, ISO_LABEL, "PASS", NULL);
+    assert_string_equal(console->shift.recent[0].serial, "BMS17-2650-000123");
 }
 
 static void pass_says_what_the_bench_could_not_test(void **state)

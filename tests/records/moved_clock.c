@@ -5,6 +5,7 @@
 #include <time.h>
 #include <unistd.h>
 
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the C library's names are reserved. */
 int clock_gettime(clockid_t clock, struct timespec *time)
 {
     const char *moved_s = getenv("MOVED_CLOCK_S");
@@ -24,3 +25,4 @@ int gettimeofday(struct timeval *time, void *zone)
     *time = (struct timeval){now.tv_sec, now.tv_nsec / 1000};
     return result;
 }
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

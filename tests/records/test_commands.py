@@ -33,7 +33,8 @@ class Commands(RecordsTest):
         self.assertFalse((self.scratch / "told").exists())
 
     def test_failure_of_the_command_after_is_shown_and_loses_no_record(self):
-        outcome = self.board("SN1", *BAD, "--count", 2, "--json", "r.json", "--after", "echo no paper; exit 9", status=3)
+        outcome = self.board("SN1", *BAD, "--count", 2, "--json", "r.json", "--after", "echo no paper; exit 9",
+                             status=3)
         self.assertIn("is stored as FAIL, but --after failed: no paper (exit status 9)", outcome.text)
         self.assertEqual(self.given("r.json")["verdict"], "FAIL")
         outcome = self.board("SN3", *SHORT, "--after", "sleep 600", "--command-timeout", 1, status=3)

@@ -1,7 +1,7 @@
 """Results of earlier releases, and a factory whose stations differ in release and in their clocks.
 
-data/released.tar.gz has a results folder made by each of 0.1.0 and 0.2.0, a dump of the database that their `sync` filled
-from those two, and what 0.2.0 reported of each of the three.
+data/released.tar.gz has a results folder made by each of 0.1.0 and 0.2.0, a dump of the database that their `sync`
+filled from those two, and what 0.2.0 reported of each of the three.
 """
 
 import shutil
@@ -30,8 +30,8 @@ class Factory(RecordsTest):
         self.environment.update(self.server.environment, PGDATABASE="bms")
 
     def restore_released_database(self):
-        subprocess.run([self.server.programs / "psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", self.scratch / "factory.sql"],
-                       env=self.environment, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run([self.server.programs / "psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", "factory.sql"],
+                       cwd=self.scratch, env=self.environment, check=True, stdout=subprocess.DEVNULL)
 
     def central(self, *options):
         return self.printed("report", "--database", "bms", *options)

@@ -43,6 +43,7 @@ class Serials(RecordsTest):
         self.assertEqual([(run["serial"], run["facts"]["serial.label"]) for run in self.runs("--serial", labels[0])],
                          [(LONG, label) for label in labels])
         self.assertEqual([row["label"] for row in parse_csv(self.stored("report", "--format", "summary"))], labels)
+        self.assertIn(f"␞06␝PS1␝1S9␝S{LONG}", self.stored("report", "--format", "html"))
 
     def test_label_without_a_serial_or_its_separators_is_refused(self):
         for label in f"(01){GTIN}(10)L7", f"[)>06P123S{LONG}", f"]d201{GTIN}10A21B", f"[)>{RS}06{GS}P12345678{GS}SCUT":
@@ -65,7 +66,8 @@ class Serials(RecordsTest):
         self.board("SN1", "--lot", " ロット 1 ", "--operator", "A")
         self.board("SN2", "--lot", "L2", "--operator", "A", *BAD, status=1)
         outcome = self.board("SN3", "--lot", "", "--operator", "B", *SHORT)
-        self.assertEqual([list(row.items())[-1] for row in outcome.runs], [("lot", "ロット 1"), ("lot", "L2"), ("lot", "")])
+        self.assertEqual([list(row.items())[-1] for row in outcome.runs],
+                         [("lot", "ロット 1"), ("lot", "L2"), ("lot", "")])
         self.assertEqual([run["lot"] for run in self.runs()], ["ロット 1", "L2", None])
         for options, serials in ((("--lot", "L2"), "SN2"), (("--operator", "A"), "SN1 SN2"),
                                  (("--verdict", "fail,PARTIAL"), "SN2 SN3"),
