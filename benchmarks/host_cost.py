@@ -27,8 +27,8 @@ class Cost(NamedTuple):
     peak_mib: float
 
 
-def run_command(board: str, out: Path, seed: int) -> list[str]:
-    return [STATION, "run", "--board", board, "--bench", "line", "--virtual", "--out", str(out),
+def run_command(board: str, out: Path, seed: int, program: str = STATION) -> list[str]:
+    return [program, "run", "--board", board, "--bench", "line", "--virtual", "--out", str(out),
             "--seed", str(seed), "--serial", f"SN{seed:06}"]
 
 
@@ -37,11 +37,11 @@ def children_processor_s() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def measure_run(board: str, out: Path, seed: int) -> Cost:
+def measure_run(board: str, out: Path, seed: int, program: str = STATION) -> Cost:
     """GNU time stands between, since a child's peak counts the memory of the process that it was forked from."""
     start_s, processor_start_s = time.perf_counter(), children_processor_s()
-    process = subprocess.run(["time", "--format=%M", *run_command(board, out, seed)], capture_output=True, text=True,
-                             stdin=subprocess.DEVNULL, check=False)
+    process = subprocess.run(["time", "--format=%M", *run_command(board, out, seed, program)], capture_output=True,
+                             text=True, stdin=subprocess.DEVNULL, check=False)
     elapsed_s, processor_s = time.perf_counter() - start_s, children_processor_s() - processor_start_s
     if process.returncode != 0:
         sys.exit(f"{board}, seed {seed}, did not pass:\n{process.stdout}{process.stderr}")

@@ -7,6 +7,8 @@
 
 #define MAX_REGISTERS (2 * BQ769X0_MAX_INPUTS)
 #define SETTINGS (CC_CFG + 1)
+#define MOST_COPIES 2
+#define WRITE_BYTES 3
 #define WRITE_PASSES 8
 #define DETECT_ROUNDS 12
 
@@ -37,23 +39,40 @@ static bool strip_crcs(uint8_t address, const uint8_t *bytes, uint8_t *values, s
     return true;
 }
 
+static bool write_surely(Bq769x0 *afe, const I2cTransfer *write, GError **error)
+{
+    I2cTries tries = begin_tries(afe);
+    I2cOutcome outcome;
+
+    do {
+        if (!i2c_transfer(afe->i2c, write, &outcome, error))
+            return false;
+    } while (outcome != I2C_DONE && i2c_retry_transfer(&tries, outcome, error));
+    return outcome == I2C_DONE;
+}
+
 typedef uint8_t Copy[MAX_REGISTERS];
 
-/* Reads the registers `copy_count` times over, in one USB round trip. */
-static bool read_copies(Bq769x0 *afe, I2cTries *tries, uint8_t first, size_t count, Copy *copies, size_t copy_count,
-                        GError **error)
+/* Reads the registers `copy_count` times over, in one USB round trip. `lead`, which may be NULL, is a write that goes
+ * before them. */
+static bool read_copies(Bq769x0 *afe, I2cTries *tries, const I2cTransfer *lead, uint8_t first, size_t count,
+                        Copy *copies, size_t copy_count, GError **error)
 {
-    uint8_t bytes[I2C_MAX_TOGETHER][2 * MAX_REGISTERS] = {{0}};
-    I2cTransfer transfers[I2C_MAX_TOGETHER];
+    uint8_t bytes[MOST_COPIES][2 * MAX_REGISTERS] = {{0}};
+    I2cTransfer transfers[1 + MOST_COPIES] = {lead != NULL ? *lead : (I2cTransfer){0}};
+    size_t leading = lead != NULL;
     bool crc = afe->variant.crc;
     I2cOutcome outcome;
 
-    for (size_t i = 0; i < I2C_MAX_TOGETHER; i++)
-        transfers[i] = (I2cTransfer){afe->variant.address, &first, 1, crc ? bytes[i] : copies[i],
-                                     .in_count = crc ? 2 * count : count};
+    for (size_t i = 0; i < MOST_COPIES; i++)
+        transfers[1 + i] = (I2cTransfer){afe->variant.address, &first, 1, crc ? bytes[i] : copies[i],
+                                         .in_count = crc ? 2 * count : count};
     do {
-        if (!i2c_transfer_together(afe->i2c, transfers, copy_count, &outcome, error))
+        if (!i2c_transfer_together(afe->i2c, transfers + 1 - leading, leading + copy_count, &outcome, error))
             return false;
+        if (leading > 0 && outcome != I2C_DONE && !write_surely(afe, lead, error))
+            return false;
+        leading = 0;
 
         bool intact = outcome == I2C_DONE;
         for (size_t i = 0; intact && crc && i < copy_count; i++)
@@ -91,7 +110,8 @@ static bool note_read(Agreement *agreement, size_t number, uint8_t *kept, const 
 
 /* A CRC does not cover the register number, so even with one a pair counts only once two reads in a row agree. On a
  * noisy link two can be wrong alike, and it takes three. */
-static bool read_agreed(Bq769x0 *afe, uint8_t first, uint8_t *values, size_t count, GError **error)
+static bool read_agreed(Bq769x0 *afe, const I2cTransfer *lead, uint8_t first, uint8_t *values, size_t count,
+                        GError **error)
 {
     I2cTries tries = begin_tries(afe);
     Agreement pairs[MAX_REGISTERS / 2] = {0};
@@ -99,12 +119,13 @@ static bool read_agreed(Bq769x0 *afe, uint8_t first, uint8_t *values, size_t cou
     size_t to = count;
 
     while (from < to) {
-        Copy latest[I2C_MAX_TOGETHER] = {{0}};
+        Copy latest[MOST_COPIES] = {{0}};
         unsigned needed = i2c_noisy(afe->i2c) ? 3 : 2;
         size_t copies = pairs[from / 2].run == 0 && needed == 2 ? 2 : 1;
         bool explained = true;
 
-        if (!read_copies(afe, &tries, (uint8_t)(first + from), to - from, latest, copies, error))
+        if (!read_copies(afe, &tries, g_steal_pointer(&lead), (uint8_t)(first + from), to - from, latest, copies,
+                         error))
             return false;
         for (size_t at = from; at < to; at += 2) {
             for (size_t i = 0; i < copies && pairs[at / 2].run < needed; i++)
@@ -128,26 +149,29 @@ bool bq769x0_read(Bq769x0 *afe, uint8_t first, uint8_t *values, size_t count, GE
     size_t step = afe->variant.crc ? count : 2;
 
     for (size_t at = 0; at < count; at += step) {
-        if (!read_agreed(afe, (uint8_t)(first + at), values + at, MIN(step, count - at), error))
+        if (!read_agreed(afe, NULL, (uint8_t)(first + at), values + at, MIN(step, count - at), error))
             return false;
     }
     return true;
 }
 
 /* One register to a transfer, so that bytes clocked after a NACK can never be taken for another's. */
+static I2cTransfer spell_write(const Bq769x0 *afe, uint8_t number, uint8_t value, uint8_t bytes[WRITE_BYTES])
+{
+    uint8_t address = afe->variant.address;
+
+    bytes[0] = number;
+    bytes[1] = value;
+    bytes[2] = afe_crc(afe_crc(afe_crc(0, (uint8_t)(address << 1)), number), value);
+    return (I2cTransfer){.address = address, .out = bytes, .out_count = afe->variant.crc ? 3 : 2};
+}
+
 static bool write_register(Bq769x0 *afe, uint8_t number, uint8_t value, GError **error)
 {
-    I2cTries tries = begin_tries(afe);
-    uint8_t address = afe->variant.address;
-    uint8_t bytes[] = {number, value, afe_crc(afe_crc(afe_crc(0, (uint8_t)(address << 1)), number), value)};
-    I2cTransfer transfer = {.address = address, .out = bytes, .out_count = afe->variant.crc ? 3 : 2};
-    I2cOutcome outcome;
+    uint8_t bytes[WRITE_BYTES];
+    I2cTransfer write = spell_write(afe, number, value, bytes);
 
-    do {
-        if (!i2c_transfer(afe->i2c, &transfer, &outcome, error))
-            return false;
-    } while (outcome != I2C_DONE && i2c_retry_transfer(&tries, outcome, error));
-    return outcome == I2C_DONE;
+    return write_surely(afe, &write, error);
 }
 
 /* The settings that a write must leave as wanted. */
@@ -217,6 +241,22 @@ static uint8_t next_wrong(const Settings *settings, uint8_t limit)
     return number;
 }
 
+/* From `number` down. With a CRC, on a quiet link, the last write and the read-back share a round trip. */
+static bool write_and_read_back(Bq769x0 *afe, Settings *settings, uint8_t number, GError **error)
+{
+    for (; number != SYS_STAT; number = next_wrong(settings, number)) {
+        uint8_t bytes[WRITE_BYTES];
+        I2cTransfer write = spell_write(afe, number, settings->wanted[number], bytes);
+
+        if (afe->variant.crc && !i2c_noisy(afe->i2c) && next_wrong(settings, number) == SYS_STAT)
+            return read_agreed(afe, &write, settings->first, settings->present + settings->first,
+                               settings->last + 1U - settings->first, error);
+        if (!write_register(afe, number, settings->wanted[number], error))
+            return false;
+    }
+    return read_settings(afe, settings, error);
+}
+
 static bool settle(Bq769x0 *afe, Settings *settings, GError **error)
 {
     I2cTries tries = begin_tries(afe);
@@ -238,11 +278,7 @@ static bool settle(Bq769x0 *afe, Settings *settings, GError **error)
         }
         if (pass > 0 && !i2c_retry(&tries, "a write that does not read back", error))
             return false;
-        for (; number != SYS_STAT; number = next_wrong(settings, number)) {
-            if (!write_register(afe, number, settings->wanted[number], error))
-                return false;
-        }
-        if (!read_settings(afe, settings, error))
+        if (!write_and_read_back(afe, settings, number, error))
             return false;
     }
 }

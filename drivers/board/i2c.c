@@ -78,17 +78,34 @@ bool i2c_transfer(I2c *i2c, const I2cTransfer *transfer, I2cOutcome *outcome, GE
     return i2c_transfer_together(i2c, transfer, 1, outcome, error);
 }
 
-bool i2c_probe(I2c *i2c, uint8_t address, bool *acknowledged, GError **error)
+static bool probe(I2c *i2c, uint8_t address, size_t count, bool *acknowledged, GError **error)
 {
     I2cTries tries = {.i2c = i2c, .target = i2c->name, .advice = "check for another master on the bus"};
+    I2cTransfer probes[I2C_MAX_TOGETHER];
+    bool answers[I2C_MAX_TOGETHER] = {0};
+    size_t answered = 0;
     I2cOutcome outcome;
 
+    for (size_t i = 0; i < I2C_MAX_TOGETHER; i++)
+        probes[i] = (I2cTransfer){.address = address, .acknowledged = &answers[i]};
     do {
-        if (!i2c_transfer(i2c, &(I2cTransfer){.address = address}, &outcome, error))
+        if (!i2c_transfer_together(i2c, probes, count, &outcome, error))
             return false;
-        *acknowledged = outcome == I2C_DONE;
     } while (outcome == I2C_DISTURBED && i2c_retry_transfer(&tries, outcome, error));
+    for (size_t i = 0; i < count; i++)
+        answered += answers[i];
+    *acknowledged = answered > count / 2;
     return outcome != I2C_DISTURBED;
+}
+
+bool i2c_probe(I2c *i2c, uint8_t address, bool *acknowledged, GError **error)
+{
+    return probe(i2c, address, 1, acknowledged, error);
+}
+
+bool i2c_probe_surely(I2c *i2c, uint8_t address, bool *acknowledged, GError **error)
+{
+    return probe(i2c, address, I2C_MAX_TOGETHER, acknowledged, error);
 }
 
 bool i2c_fail_misread(const I2c *i2c, const char *source, const uint8_t *read, GError **error)

@@ -55,6 +55,8 @@ bool i2c_sees_lines(const I2c *i2c);
 
 /* One try at an address, with no data; or, where the adapter cannot do that, reading one byte. */
 bool i2c_probe(I2c *i2c, uint8_t address, bool *acknowledged, GError **error);
+/* By a majority of three tries, in one round trip: one flipped bit decides nothing. */
+bool i2c_probe_surely(I2c *i2c, uint8_t address, bool *acknowledged, GError **error);
 
 /* On a free bus with no target: fails unless the adapter reads from SDA the bytes that it puts there. One that
  * does not see the lines passes. */
@@ -92,6 +94,7 @@ typedef struct {
     /* The target needs up to this long to serve a byte, and is given it. Hurried, it would hold SCL; and an FT232H that
      * waits for the clock may still sample SDA at its own edge (pyftdi issues 271 and 373). */
     double service_s;
+    bool *acknowledged; /* for a probe: whether the address was, and then silence is no failure */
 } I2cTransfer;
 
 typedef enum {
@@ -107,7 +110,7 @@ bool i2c_transfer(I2c *i2c, const I2cTransfer *transfer, I2cOutcome *outcome, GE
 
 /* The same for up to I2C_MAX_TOGETHER short transfers, with no grant between them. `outcome` is the first that is not
  * I2C_DONE. */
-#define I2C_MAX_TOGETHER 2
+#define I2C_MAX_TOGETHER 3
 bool i2c_transfer_together(I2c *i2c, const I2cTransfer *transfers, size_t count, I2cOutcome *outcome, GError **error);
 
 /* The tries of one operation. Start with the first three members set, and the rest zero. */

@@ -55,6 +55,15 @@ static inline bool i2c_has_write_part(const I2cTransfer *transfer)
     return transfer->out_count > 0 || transfer->in_count == 0;
 }
 
+/* What one transfer's outcome means for those that go together. */
+static inline I2cOutcome i2c_settle_probe(const I2cTransfer *transfer, I2cOutcome outcome)
+{
+    if (transfer->acknowledged == NULL || outcome == I2C_DISTURBED)
+        return outcome;
+    *transfer->acknowledged = outcome == I2C_DONE;
+    return I2C_DONE;
+}
+
 /* `start` and `transfer` for an adapter that makes whole transfers by itself, one at a time. */
 bool i2c_controller_start(I2c *i2c, GError **error);
 bool i2c_controller_transfer(I2c *i2c, const I2cTransfer *transfers, size_t count, I2cOutcome *outcome, GError **error);

@@ -86,8 +86,7 @@ bool i2c_controller_transfer(I2c *i2c, const I2cTransfer *transfers, size_t coun
         i2c->losses = i2c->adapter_lost ? i2c->losses + 1 : 0;
         if (i2c->adapter_lost && (i2c->losses >= I2C_ADAPTER_TRIES || is_final(cause)))
             return give_up(i2c, &cause, error);
-        if (i2c->adapter_lost)
-            *outcome = I2C_DISTURBED;
+        *outcome = i2c->adapter_lost ? I2C_DISTURBED : i2c_settle_probe(&transfers[i], *outcome);
     }
     return true;
 }

@@ -191,7 +191,7 @@ static bool transfer_together(I2c *i2c, const I2cTransfer *transfers, size_t cou
         return i2c_give_up(i2c, &cause, error);
     *outcome = replied ? I2C_DONE : I2C_DISTURBED;
     for (size_t i = 0; i < count && *outcome == I2C_DONE; i++)
-        *outcome = interpret(i2c, &transfers[i], reply + starts[i]);
+        *outcome = i2c_settle_probe(&transfers[i], interpret(i2c, &transfers[i], reply + starts[i]));
     return true;
 }
 

@@ -93,8 +93,9 @@ static void hold_pins(MpsseScript *script)
     guint end = script->commands->len;
     uint8_t *bytes = g_byte_array_set_size(script->commands, end + repeats * PIN_COMMAND_BYTES)->data + end;
 
-    for (size_t i = 0; i < repeats; i++)
-        memcpy(bytes + i * PIN_COMMAND_BYTES, bytes - PIN_COMMAND_BYTES, PIN_COMMAND_BYTES);
+    for (size_t done = 0; done < repeats; done = 2 * done + 1)
+        memcpy(bytes + done * PIN_COMMAND_BYTES, bytes - PIN_COMMAND_BYTES,
+               MIN(done + 1, repeats - done) * PIN_COMMAND_BYTES);
     script->duration_s += repeats * PIN_COMMAND_MAX_S;
 }
 

@@ -25,6 +25,9 @@
 #define SETTING_LAG_S 0.2
 #define SWITCHING_LAG_S 1.5
 #define POLL_S 0.005
+/* Of those times: how much later the first read-back comes each time that it has been too early, and at the latest. */
+#define LAG_STEP_SHARE 0.02
+#define LONGEST_LAG_SHARE 0.04
 /* The outputs have settled once its own readings are this near to the setting, and move less than this. */
 #define NEAR_V 0.05
 #define STEADY_V 0.005
@@ -161,9 +164,12 @@ static bool fail_astray(const Instrument *source, const Quantity *quantity, unsi
  * a protection may have just switched it off. */
 static bool confirm(Instrument *source, const char *commands, const Quantity *quantity, Values wanted, GError **error)
 {
+    double *lag_s = quantity == &OUTPUT ? &source->memory.switching_lag_s : &source->memory.setting_lag_s;
+
     for (double until_s = NAN;; commands = NULL) {
         g_autofree char *queries = for_each(source, quantity->for_one, "?", &wanted);
-        Exchange exchange = {.commands = commands, .commands_once = quantity == &OUTPUT, .query = queries};
+        Exchange exchange = {
+            .commands = commands, .commands_once = quantity == &OUTPUT, .lag_s = *lag_s, .query = queries};
         unsigned count = count_of(source, &wanted);
         double found[INSTRUMENT_MAX_CHANNELS] = {0};
 
@@ -183,6 +189,8 @@ static bool confirm(Instrument *source, const char *commands, const Quantity *qu
         }
         if (count_of(source, &wanted) == 0)
             return true;
+        if (commands != NULL)
+            *lag_s = fmin(*lag_s + LAG_STEP_SHARE * quantity->lag_s, LONGEST_LAG_SHARE * quantity->lag_s);
         if (!wire_sleep(source, POLL_S, error))
             return false;
     }
@@ -306,7 +314,7 @@ bool cell_source_prepare(Instrument *source, double protect_v, double protect_a,
 
     if (known_as(memory->protect_v, protect_v) && known_as(memory->protect_a, protect_a))
         return cell_source_set_all(source, 0, error);
-    memory->protect_v.known = false;
+    memory->protect_v.known = memory->amps.known = false;
     if (!set_all(source, &MODE, MODE_SOURCE, error) || !cell_source_set_all(source, 0, error) ||
         !set_all(source, &RANGE, RANGE_HIGH, error) || !set_all(source, &SAMPLING, SAMPLING_10_MS, error) ||
         !set_all(source, &PROTECT_VOLTS, MIN(protect_v, ratings->max_v), error) ||
@@ -320,8 +328,14 @@ bool cell_source_prepare(Instrument *source, double protect_v, double protect_a,
 
 bool cell_source_limit_current(Instrument *source, double limit_a, GError **error)
 {
-    return output_within_rating(source, limit_a, source->model->cell_source.max_a, "A", error) &&
-           set_all(source, &LIMIT, 1e3 * limit_a, error);
+    if (known_as(source->memory.amps, limit_a))
+        return true;
+    source->memory.amps = (Known){0};
+    if (!output_within_rating(source, limit_a, source->model->cell_source.max_a, "A", error) ||
+        !set_all(source, &LIMIT, 1e3 * limit_a, error))
+        return false;
+    source->memory.amps = known(limit_a);
+    return true;
 }
 
 /* Sets `finding`, and succeeds, if a channel has tripped or is not as last commanded. */

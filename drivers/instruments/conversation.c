@@ -127,6 +127,7 @@ bool conversation_attempt(Instrument *instrument, const Exchange *exchange, cons
     memory->in_step = false;
     memory->identities_ahead = memory->identities_owed;
     if (!wire_send(instrument, commands, error) ||
+        (commands != NULL && exchange->lag_s > 0 && !wire_sleep(instrument, exchange->lag_s, error)) ||
         !(exchange->block != NULL ? ask_for_block : ask)(instrument, exchange, error))
         return false;
     memory->in_step = true;

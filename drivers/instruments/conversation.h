@@ -9,6 +9,7 @@
 typedef struct {
     const char *commands;
     bool commands_once; /* a second attempt sends the query alone */
+    double lag_s;       /* between the commands and the query, for a setting that lags its command */
     const char *query;  /* or several, separated by `|`: `accept` then gets their replies, separated by commas */
     bool reads_log;     /* it is the query for errors */
     double extra_s;     /* the time that it needs beyond WIRE_TIMEOUT_S */

@@ -39,6 +39,8 @@ typedef struct {
 
     Known output_on;
     double settling_s;
+    double setting_lag_s; /* this and the next: as found so far */
+    double switching_lag_s;
     Known protect_v;
     Known protect_a;
     Known volts[INSTRUMENT_MAX_CHANNELS];

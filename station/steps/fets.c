@@ -4,6 +4,7 @@
 
 #include "common/uncertainty.h"
 #include "fixtures/cells/stack.h"
+#include "fixtures/side_by_side.h"
 #include "fixtures/terminals/fet_path.h"
 #include "fixtures/terminals/pack.h"
 #include "station/steps/methods/bring_up.h"
@@ -87,8 +88,14 @@ static bool record_one_way(Step *step, bool charging, GError **error)
     return true;
 }
 
-static bool test_discharge(Step *step, GError **error)
+static bool prepare_charger(void *fixture, GError **error)
 {
+    return pack_prepare_charger(fixture, error);
+}
+
+static bool test_discharge(void *context, GError **error)
+{
+    Step *step = context;
     Reading pack_v;
     bool conducts;
 
@@ -112,7 +119,9 @@ static bool test_charge(Step *step, GError **error)
 
 static bool run(Step *step, GError **error)
 {
-    return bring_up_for_charger(step, error) && test_discharge(step, error) && test_charge(step, error);
+    return bring_up_for_charger(step, error) &&
+           SIDE_BY_SIDE(step->fixture, error, {test_discharge, step}, {prepare_charger, step->fixture}) &&
+           test_charge(step, error);
 }
 
 const StepType STEP_FETS = {

@@ -43,6 +43,15 @@ class Scanning(StationTest):
         self.assertLess(lines_sent("line"), one_at_a_time / 2)
         self.assertLess(lines_sent(self.with_spare("line")), one_at_a_time / 2)
 
+    def test_a_meter_and_a_scanner_on_one_gpib_adapter_take_turns(self):
+        bench = self.edited("fixtures/benches/lab.ini",
+                            *((f"model = {model}\naddress =", f"model = {model}\naddress = prologix://A1?gpib={number}")
+                              for model, number in (("34401A", 22), ("34970A", 9), ("6032A", 5))))
+        outcome = self.run_virtual("--bench", bench, "--trace", board="bq76925-6s")
+        self.assert_status(outcome, 0)
+        self.assertIn("ROUT:SCAN (@101:106)", outcome.trace.read_text())
+        self.assertNotIn(" - task ", outcome.trace.read_text())
+
     def test_a_trigger_cable_that_is_off_is_named_and_the_bench_is_left_safe(self):
         for bench in METERS:
             for fault in ("trigger-off:scanner", "trigger-off:meter", "trigger-off:meter@6"):

@@ -19,8 +19,8 @@ static bool find_codes(unsigned cell, unsigned cell_count, unsigned set_count, u
 {
     for (int bits = 1; cell < cell_count && bits < (int)set_count; bits++) {
         for (unsigned code = 1; code < 1u << set_count; code++) {
-            if (__builtin_popcount(code) != bits || (taken >> code & 1) != 0 ||
-                (cell > 0 && (code & codes[cell - 1]) != 0))
+            if ((taken >> code & 1) != 0 || (cell > 0 && (code & codes[cell - 1]) != 0) ||
+                __builtin_popcount(code) != bits)
                 continue;
             codes[cell] = code;
             if (find_codes(cell + 1, cell_count, set_count, taken | 1u << code, codes))
@@ -35,7 +35,8 @@ static unsigned add_by_code(unsigned cell_count, uint32_t *patterns)
     unsigned codes[BOARD_MAX_CELLS];
     unsigned set_count = 2;
 
-    while (!find_codes(0, cell_count, set_count, 0, codes))
+    /* No code is empty or full. Searching too few sets to the end would take long. */
+    while ((1u << set_count) - 2 < cell_count || !find_codes(0, cell_count, set_count, 0, codes))
         set_count++;
     for (unsigned set = 0; set < set_count; set++) {
         patterns[set] = 0;

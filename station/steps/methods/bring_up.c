@@ -149,9 +149,27 @@ static bool clear_faults_once_calm(Step *step, GError **error)
     return afe_of(step->board)->await_calm(step->fixture, error) && bring_up_clear_faults(step, error);
 }
 
+static bool set_up_board(void *step, GError **error)
+{
+    return bring_up_board(step, error);
+}
+
+typedef struct {
+    Fixture *fixture;
+    double nominal_v;
+} Cells;
+
+static bool set_cells(void *context, GError **error)
+{
+    const Cells *cells = context;
+
+    return stack_set(cells->fixture, cells->nominal_v, SPREAD_PLAIN, error);
+}
+
 bool bring_up_at(Step *step, double nominal_v, GError **error)
 {
-    return bring_up_board(step, error) && stack_set(step->fixture, nominal_v, SPREAD_PLAIN, error) &&
+    return bring_up_power(step, error) &&
+           SIDE_BY_SIDE(step->fixture, error, {set_up_board, step}, {set_cells, &(Cells){step->fixture, nominal_v}}) &&
            clear_faults_once_calm(step, error);
 }
 

@@ -100,20 +100,43 @@ static Reading error_at(const Comparison *found, double nominal_v)
     return (Reading){error_v.value, hypot(error_v.uncertainty, uncertainty_of_bound(unseen_v))};
 }
 
+typedef struct {
+    Step *step;
+    FirmwareReading kind;
+    unsigned readings;
+    Comparison *cells;
+    Reading meter_v[BOARD_MAX_CELLS];
+} Point;
+
+static bool meter_point(void *context, GError **error)
+{
+    Point *point = context;
+
+    return stack_measure(point->step->fixture, point->meter_v, error);
+}
+
+static bool convert_point(void *context, GError **error)
+{
+    const Point *point = context;
+
+    return bring_up_await_cells(point->step, error) &&
+           read_board(point->step, point->kind, point->readings, point->cells, error);
+}
+
 bool cell_sweep_run(Step *step, const CellSweep *sweep, FirmwareReading kind, const char *prefix,
                     Comparison found[][BOARD_MAX_CELLS], GError **error)
 {
     for (unsigned point = 0; point < sweep->point_count; point++) {
         Spread spread = spread_of(sweep, point, kind);
-        Reading meter_v[BOARD_MAX_CELLS];
+        Point at = {.step = step, .kind = kind, .readings = sweep->readings, .cells = found[point]};
 
         /* The meter scans while the AFE converts. */
         if (!stack_set(step->fixture, sweep->points_mv[point] * 1e-3, spread, error) ||
-            !stack_measure(step->fixture, meter_v, error) || !bring_up_await_cells(step, error) ||
-            !read_board(step, kind, sweep->readings, found[point], error))
+            !stack_meter_beside_board(step->fixture, (Task){meter_point, &at}, (Task){convert_point, &at}, error))
             return false;
         for (unsigned cell = 0; cell < step->board->cell_count; cell++) {
-            found[point][cell].meter = reading_difference(meter_v[cell], stack_conversion_sag_v(step->fixture, cell));
+            found[point][cell].meter =
+                reading_difference(at.meter_v[cell], stack_conversion_sag_v(step->fixture, cell));
             step_record(step, error_at(&found[point][cell], sweep->points_mv[point] * 1e-3), "%s.%02u.%u", prefix,
                         cell + 1, sweep->points_mv[point]);
         }

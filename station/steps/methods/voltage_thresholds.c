@@ -6,6 +6,7 @@
 
 #define RESOLUTION_V 0.004
 #define POLL_S 0.02
+#define MOST_SEARCHES 2
 
 /* Its levels are negated for under-voltage. */
 typedef struct {
@@ -16,7 +17,7 @@ typedef struct {
 } Search;
 
 typedef struct {
-    Search each[2];
+    Search each[MOST_SEARCHES];
     unsigned count;
     VoltageTripResult *results;
 } Searches;
@@ -99,24 +100,48 @@ static bool ask_afe(Step *step, Searches *searches, GError **error)
     return true;
 }
 
+typedef struct {
+    Step *step;
+    Searches *searches;
+    Reading metered_v[MOST_SEARCHES];
+} Levels;
+
+static bool meter_levels(void *context, GError **error)
+{
+    Levels *levels = context;
+
+    for (unsigned i = 0; i < levels->searches->count; i++) {
+        if (!stack_measure_one(levels->step->fixture, levels->searches->each[i].cell, &levels->metered_v[i], error))
+            return false;
+    }
+    return true;
+}
+
+static bool ask_watcher(void *context, GError **error)
+{
+    const Levels *levels = context;
+    Step *step = levels->step;
+
+    return clock_sleep_until(step->clock, stack_settled_s(step->fixture), error) &&
+           (levels->searches->each[0].trial->by_firmware ? ask_firmware : ask_afe)(step, levels->searches, error);
+}
+
 static bool try_levels(Step *step, Searches *searches, GError **error)
 {
-    Reading metered_v[G_N_ELEMENTS(searches->each)] = {{0}};
+    Levels levels = {.step = step, .searches = searches};
+    unsigned cells[MOST_SEARCHES] = {0};
+    double volts[MOST_SEARCHES] = {0};
 
-    for (const Search *search = searches->each; search < searches->each + searches->count; search++) {
-        if (!stack_set_one(step->fixture, search->cell, voltage_trial_direction(search->trial) * search->hunt.level,
-                           error))
-            return false;
-    }
     for (unsigned i = 0; i < searches->count; i++) {
-        if (!stack_measure_one(step->fixture, searches->each[i].cell, &metered_v[i], error))
-            return false;
+        cells[i] = searches->each[i].cell;
+        volts[i] = voltage_trial_direction(searches->each[i].trial) * searches->each[i].hunt.level;
     }
-    if (!(searches->each[0].trial->by_firmware ? ask_firmware : ask_afe)(step, searches, error))
+    if (!stack_set_several(step->fixture, cells, volts, searches->count, error) ||
+        !stack_meter_beside_board(step->fixture, (Task){meter_levels, &levels}, (Task){ask_watcher, &levels}, error))
         return false;
     for (unsigned i = 0; i < searches->count; i++) {
         Search *search = &searches->each[i];
-        Reading actual_v = reading_difference(metered_v[i], stack_conversion_sag_v(step->fixture, search->cell));
+        Reading actual_v = reading_difference(levels.metered_v[i], stack_conversion_sag_v(step->fixture, search->cell));
 
         actual_v.value *= voltage_trial_direction(search->trial);
         threshold_hunt_note(&search->hunt, search->acts, actual_v);
@@ -154,16 +179,16 @@ static bool search_firmware(Step *step, const VoltageTrials *trials, GError **er
 
     for (unsigned round = 0; round < count && trials->count > 0; round++) {
         Searches searches = {.results = trials->results};
+        const unsigned cells[MOST_SEARCHES] = {first + round, first + (round + 1) % count};
+        const double resting_v[MOST_SEARCHES] = {stack_resting_v(step->board), stack_resting_v(step->board)};
 
         for (unsigned i = 0; i < trials->count; i++)
-            add_search(&searches, step, trials->trials[i], first + (round + i) % count,
+            add_search(&searches, step, trials->trials[i], cells[i],
                        voltage_trial_level_v(step->board, trials->trials[i]));
         if (!complete(step, &searches, error))
             return false;
-        for (unsigned i = 0; i < trials->count; i++) {
-            if (!stack_set_one(step->fixture, first + (round + i) % count, stack_resting_v(step->board), error))
-                return false;
-        }
+        if (!stack_set_several(step->fixture, cells, resting_v, trials->count, error))
+            return false;
     }
     return true;
 }
