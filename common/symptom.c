@@ -38,6 +38,11 @@ const char *symptom_text(SymptomKind kind)
         [SYMPTOM_PACK_STAYS_DEAD] = N_("the pack terminals stay dead"),
         [SYMPTOM_PACK_STAYS_LIVE] = N_("the pack stays live with a cell below the UV level"),
         [SYMPTOM_PACK_DIES_EARLY] = N_("the pack goes dead before the UV delay has passed"),
+        [SYMPTOM_EARLY_TRIP_IN_TIME] = N_("trips even within this time"),
+        [SYMPTOM_STAYS_IN_SHIP] = N_("the board stays in ship mode"),
+        [SYMPTOM_CHARGER_PULLED_DOWN] = N_("the board pulls the charger's voltage down"),
+        [SYMPTOM_AFE_READS_ZERO] = N_("the AFE reads zero for every cell"),
+        [SYMPTOM_TRIP_BEYOND_BENCH] = N_("the trip level is too high for the bench to time the trip"),
     };
 
     return TEXTS[kind];

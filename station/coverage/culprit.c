@@ -2,7 +2,41 @@
 
 #include <string.h>
 
-#include "station/diagnosis/diagnosis.h"
+/* What the virtual board calls the parts that a board file gives designators to. */
+static const struct {
+    BoardPartKind kind;
+    unsigned number; /* 0: any, and the name is a format for it */
+    const char *name;
+} MODELLED[] = {
+    {PART_INPUT_RESISTOR, 0, "RC%02u"},
+    {PART_FILTER_CAPACITOR, 0, "CC%02u"},
+    {PART_BLEED_RESISTOR, 0, "RB%02u"},
+    {PART_UPPER_INPUT_RESISTOR, 16, "R3"},
+    {PART_UPPER_INPUT_RESISTOR, 17, "R1"},
+    {PART_UPPER_OUTPUT_RESISTOR, 16, "R6"},
+    {PART_UPPER_OUTPUT_RESISTOR, 17, "R5"},
+    {PART_WAKE_RESISTOR, 0, "R27"},
+    {PART_SENSE_CAPACITOR, 0, "CS"},
+    {PART_GATE_RESISTOR, 0, "RG"},
+    {PART_CHARGE_PULL_DOWN, 0, "R45"},
+    {PART_DISCHARGE_PULL_DOWN, 0, "R44"},
+    {PART_PUMP_CAPACITOR, 0, "CP"},
+    {PART_PREDISCHARGE_RESISTOR, 0, "RP"},
+    {PART_STACK_TOP, 0, "R65"},
+    {PART_STACK_BOTTOM, 0, "R69"},
+    {PART_STACK_SWITCH, 0, "Q18"},
+    {PART_CURRENT_INPUT_RESISTOR, 0, "R63"},
+    {PART_CURRENT_GAIN_RESISTOR, 0, "R67"},
+    {PART_CURRENT_TRANSISTOR, 0, "Q17"},
+    {PART_THERMISTOR, 0, "RT%u"},
+    {PART_THERMISTOR_PULL_UP, 0, "RTB"},
+    {PART_BIAS_TOP, 0, "RA"},
+    {PART_BIAS_BOTTOM, 0, "RB"},
+    {PART_LED, 1, "D24"},
+    {PART_LED, 2, "D25"},
+    {PART_LED, 3, "D26"},
+    {PART_LED, 4, "D27"},
+};
 
 /* Defects that are not called after the part that they lie in. The first that fits counts. */
 static const struct {
@@ -34,14 +68,24 @@ static char *part_of(const char *defect)
     return g_strndup(defect, strcspn(defect, "."));
 }
 
-bool culprit_is_named(const char *defect, const char *diagnosis)
+static char *modelled_name(BoardPart part)
 {
-    const char *mark = diagnosis != NULL ? strstr(diagnosis, DIAGNOSIS_PARTS_MARK) : NULL;
+    for (size_t i = 0; i < G_N_ELEMENTS(MODELLED); i++) {
+        if (MODELLED[i].kind == part.kind && (MODELLED[i].number == 0 || MODELLED[i].number == part.number))
+            return g_strdup_printf(MODELLED[i].name, part.number);
+    }
+    return board_part_name(NULL, part);
+}
 
-    if (mark == NULL)
-        return false;
+bool culprit_is_named(const char *defect, const LikelyCause *cause)
+{
+    g_autofree char *culprit = part_of(defect);
 
-    g_auto(GStrv) named = g_strsplit(mark + strlen(DIAGNOSIS_PARTS_MARK), ", ", -1);
-    g_autofree char *part = part_of(defect);
-    return g_strv_length(named) <= DIAGNOSIS_MAX_PARTS && g_strv_contains((const char *const *)named, part);
+    for (unsigned i = 0; i < CAUSE_MAX_PARTS && cause->parts[i].kind != PART_NONE; i++) {
+        g_autofree char *name = modelled_name(cause->parts[i]);
+
+        if (g_str_equal(name, culprit))
+            return true;
+    }
+    return false;
 }

@@ -1,8 +1,7 @@
-/* Whether a diagnosis names the very part that has the defect; the wrong cell, or an area, does not count. Parallel
- * shunts are one part, as no measurement can tell them apart. */
+/* Whether a diagnosis names the part that has the defect. docs/coverage.md states the rule. */
 #pragma once
 
-#include <stdbool.h>
+#include "station/diagnosis/cause.h"
 
-/* `diagnosis` may be NULL, and is then wrong. */
-bool culprit_is_named(const char *defect, const char *diagnosis);
+/* Whatever designators the board file gives. */
+bool culprit_is_named(const char *defect, const LikelyCause *cause);

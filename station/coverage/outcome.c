@@ -18,7 +18,7 @@ static Grade grade_of(const StudiedDefect *defect, const Trial *trial)
 {
     if (trial->verdict != VERDICT_FAIL)
         return trial_passed(trial) ? GRADE_PASSED : GRADE_BENCH_ERROR;
-    return culprit_is_named(defect->name, trial->diagnosis) ? GRADE_DIAGNOSED : GRADE_DETECTED;
+    return culprit_is_named(defect->name, &trial->cause) ? GRADE_DIAGNOSED : GRADE_DETECTED;
 }
 
 Outcome outcome_of(const Study *study, const StudiedDefect *defect)

@@ -44,6 +44,8 @@ static void take_record(Trial *trial, const Record *record, Subject subject)
     Calibration stored = {0};
 
     trial->verdict = record->verdict;
+    if (record->verdict == VERDICT_FAIL)
+        trial->cause = diagnose(record, subject.equipment->board);
     trial->diagnosis = g_strdup(record->diagnosis);
     trial->measurement = g_strdup(record->first_failure);
     trial->note = deciding != NULL ? g_strdup(deciding->note) : NULL;

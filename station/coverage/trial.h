@@ -4,6 +4,7 @@
 #include "reports/record.h"
 #include "station/coverage/harm.h"
 #include "station/coverage/specification.h"
+#include "station/diagnosis/diagnosis.h"
 
 /* How the readings of one kind of measurement stand to their true values. */
 typedef struct {
@@ -30,6 +31,7 @@ typedef struct {
     char *step; /* that decided against a pass; this and the next four may be NULL */
     char *measurement;
     char *note;
+    LikelyCause cause;
     char *diagnosis;
     char *abuse;
     char *wrongly_passed; /* on a board that passed, a measurement whose true value is outside by more than U */

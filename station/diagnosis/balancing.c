@@ -1,8 +1,6 @@
 /* Currents drawn from a cell: too much, too little, or from the wrong one. Cells count from 1. */
 #include "station/diagnosis/evidence.h"
 
-#include <string.h>
-
 /* No balancing path pulls a source this low; a bridge does. */
 #define BRIDGED_BELOW_V 0.1
 /* Of the cell's voltage; a bleed resistor that stays on leaves less. */
@@ -11,36 +9,35 @@
 #define LOPSIDED_PERCENT 15
 #define NO_RISE_PERCENT 3
 
-static char *name_drain(unsigned cell)
+static LikelyCause name_drain(unsigned cell)
 {
-    return g_strdup_printf("a leak drains cell %u: cell%02u, CC%02u, balance%02u", cell, cell, cell, cell);
+    return CAUSE_AT(CAUSE_CELL_DRAINED, cell, PART_AT(PART_CELL, cell), PART_AT(PART_FILTER_CAPACITOR, cell),
+                    PART_AT(PART_BALANCE, cell));
 }
 
-static char *diagnose_loaded_cell(const Evidence *evidence, const char *words)
+static LikelyCause diagnose_loaded_cell(const Evidence *evidence, const Symptom *pulled)
 {
-    unsigned cell = (unsigned)g_ascii_strtoull(words, NULL, 10);
-    const char *from = strstr(words, " from ");
-    const char *to = strstr(words, " to ");
+    unsigned cell = pulled->cell;
 
-    if (to != NULL && g_ascii_strtod(to + strlen(" to "), NULL) < BRIDGED_BELOW_V)
-        return g_strdup_printf("taps %u and %u bridged: taps%02u-%02u", cell - 1, cell, cell - 1, cell);
-    if (to != NULL && from != NULL &&
-        g_ascii_strtod(to + strlen(" to "), NULL) > LEAK_LEAVES * g_ascii_strtod(from + strlen(" from "), NULL))
+    if (pulled->found_v < BRIDGED_BELOW_V)
+        return CAUSE_PAIR(CAUSE_TAPS_BRIDGED, cell - 1, cell, PART_PAIR(PART_TAPS, cell - 1, cell));
+    if (pulled->found_v > LEAK_LEAVES * pulled->set_v)
         return name_drain(cell);
     if (evidence_is_bq76925(evidence))
-        return g_strdup_printf("cell %u bleeds unasked: balance%02u, CC%02u", cell, cell, cell);
-    return g_strdup_printf("cell %u balancing FET shorted: balance%02u", cell, cell);
+        return CAUSE_AT(CAUSE_BLEEDS_UNASKED, cell, PART_AT(PART_BALANCE, cell), PART_AT(PART_FILTER_CAPACITOR, cell));
+    return CAUSE_AT(CAUSE_BALANCING_FET_SHORTED, cell, PART_AT(PART_BALANCE, cell));
 }
 
-static char *diagnose_bleed(const Evidence *evidence, const RecordRow *row)
+static LikelyCause diagnose_bleed(const Evidence *evidence, const RecordRow *row)
 {
     unsigned cell = evidence_number(row);
 
     if (evidence_is_bq76925(evidence))
-        return g_strdup_printf("cell %u balancing path: balance%02u, RC%02u, RC%02u", cell, cell, cell - 1, cell);
+        return CAUSE_AT(CAUSE_BALANCING_PATH, cell, PART_AT(PART_BALANCE, cell), PART_AT(PART_INPUT_RESISTOR, cell - 1),
+                        PART_AT(PART_INPUT_RESISTOR, cell));
     if (row->value > row->low / 100)
-        return g_strdup_printf("cell %u bleed resistor: RB%02u", cell, cell);
-    return g_strdup_printf("cell %u does not balance: balance%02u, RB%02u", cell, cell, cell);
+        return CAUSE_AT(CAUSE_BLEED_RESISTOR, cell, PART_AT(PART_BLEED_RESISTOR, cell));
+    return CAUSE_AT(CAUSE_NO_BALANCING, cell, PART_AT(PART_BALANCE, cell), PART_AT(PART_BLEED_RESISTOR, cell));
 }
 
 /* The test of a tap gives the share of the drop that its partner's resistor takes. */
@@ -76,7 +73,7 @@ static bool leaves_unexplained(const Evidence *evidence, unsigned resistor)
     return false;
 }
 
-static char *diagnose_open_wire(const Evidence *evidence, const RecordRow *row)
+static LikelyCause diagnose_open_wire(const Evidence *evidence, const RecordRow *row)
 {
     unsigned tap = evidence_number(row);
     unsigned closed = MAX(tap, partner_of(evidence, tap));
@@ -91,35 +88,35 @@ static char *diagnose_open_wire(const Evidence *evidence, const RecordRow *row)
     if (any_high && fabs(row->value) < NO_RISE_PERCENT && leaves_unexplained(evidence, best))
         best = tap;
     if (any_high)
-        return g_strdup_printf("tap %u or its resistor: tap%02u, RC%02u", best, best, best);
-    return g_strdup_printf("tap %u or the switch of cell %u open: tap%02u, RC%02u, balance%02u", tap, closed, tap, tap,
-                           closed);
+        return CAUSE_AT(CAUSE_TAP_OR_RESISTOR, best, PART_AT(PART_TAP, best), PART_AT(PART_INPUT_RESISTOR, best));
+    return CAUSE_PAIR(CAUSE_TAP_OR_SWITCH_OPEN, tap, closed, PART_AT(PART_TAP, tap), PART_AT(PART_INPUT_RESISTOR, tap),
+                      PART_AT(PART_BALANCE, closed));
 }
 
-static char *diagnose_channel_order(const Evidence *evidence, const RecordRow *row)
+static LikelyCause diagnose_channel_order(const Evidence *evidence, const RecordRow *row)
 {
     unsigned cell = evidence->board->afe.cell_count + 1;
 
     if (isnan(row->value))
-        return g_strdup_printf("cell %u does not balance: balance%02u, RB%02u", cell, cell, cell);
-    return g_strdup_printf("cells %u and %u swapped: amplifiers, balance%02u", cell, cell + 1, cell);
+        return CAUSE_AT(CAUSE_NO_BALANCING, cell, PART_AT(PART_BALANCE, cell), PART_AT(PART_BLEED_RESISTOR, cell));
+    return CAUSE_PAIR(CAUSE_CELLS_SWAPPED, cell, cell + 1, PART(PART_AMPLIFIERS), PART_AT(PART_BALANCE, cell));
 }
 
-static char *diagnose_drives(const char *miswiring)
+static LikelyCause diagnose_drives(const char *miswiring)
 {
     g_auto(GStrv) words = g_strsplit(miswiring, " ", 3);
     unsigned cell = (unsigned)g_ascii_strtoull(words[1], NULL, 10);
     unsigned other = (unsigned)g_ascii_strtoull(words[2], NULL, 10);
 
-    if (g_str_equal(words[0], "misled"))
-        return g_strdup_printf("cell %u balancing drive goes to another cell: balance%02u", cell, cell);
-    return g_strdup_printf("the balancing drives of cells %u and %u are %s: balance%02u-%02u", cell, other, words[0],
-                           cell, other);
+    if (g_str_equal(words[0], MISWIRED_MISLED))
+        return CAUSE_AT(CAUSE_DRIVE_MISLED, cell, PART_AT(PART_BALANCE, cell));
+    return CAUSE_PAIR(g_str_equal(words[0], MISWIRED_BRIDGED) ? CAUSE_DRIVES_BRIDGED : CAUSE_DRIVES_SWAPPED, cell,
+                      other, PART_PAIR(PART_BALANCE_DRIVES, cell, other));
 }
 
-char *diagnose_balancing(const Evidence *evidence)
+LikelyCause diagnose_balancing(const Evidence *evidence)
 {
-    const char *pulled = evidence_said(evidence, "pulls cell ");
+    const Symptom *pulled = evidence_symptom(evidence, SYMPTOM_CELL_PULLED_DOWN);
     const RecordRow *bleed = evidence_failure(evidence, "balance_current.");
     const RecordRow *stray = evidence_failure(evidence, "balance_stray.");
     const RecordRow *wire = evidence_failure(evidence, "open_wire.");
@@ -140,9 +137,9 @@ char *diagnose_balancing(const Evidence *evidence)
     if (stray != NULL) {
         unsigned cell = evidence_number(stray);
 
-        return g_strdup_printf("cell %u bleeds unasked: balance%02u, CC%02u", cell, cell, cell);
+        return CAUSE_AT(CAUSE_BLEEDS_UNASKED, cell, PART_AT(PART_BALANCE, cell), PART_AT(PART_FILTER_CAPACITOR, cell));
     }
     if (wire != NULL)
         return diagnose_open_wire(evidence, wire);
-    return order != NULL ? diagnose_channel_order(evidence, order) : NULL;
+    return order != NULL ? diagnose_channel_order(evidence, order) : NO_CAUSE;
 }

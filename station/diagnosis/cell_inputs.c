@@ -89,39 +89,41 @@ static bool within_factor(double value, double other, double factor)
     return value / other > 1 / factor && value / other < factor;
 }
 
-static char *name_divider(const Stack *stack, unsigned cell, bool or_amplifier)
+static LikelyCause name_divider(unsigned cell, bool or_amplifier)
 {
-    /* The designators of TIDA-010074, equations 1 and 2. */
-    const char *resistors = cell == stack->afe_count + 1 ? "R3, R6" : "R1, R5";
+    LikelyCause cause = CAUSE_AT(CAUSE_DIVIDER, cell, PART_AT(PART_UPPER_INPUT_RESISTOR, cell),
+                                 PART_AT(PART_UPPER_OUTPUT_RESISTOR, cell));
 
-    if (or_amplifier)
-        return g_strdup_printf("cell %u divider or amplifier: %s, amplifier%u", cell, resistors, cell);
-    return g_strdup_printf("cell %u divider: %s", cell, resistors);
+    if (or_amplifier) {
+        cause.kind = CAUSE_DIVIDER_OR_AMPLIFIER;
+        cause.parts[2] = (BoardPart)PART_AT(PART_AMPLIFIER, cell);
+    }
+    return cause;
 }
 
-static char *name_open_tap(const Stack *stack, unsigned tap)
+static LikelyCause name_open_tap(const Stack *stack, unsigned tap)
 {
     if (tap > stack->afe_count && tap < stack->count)
-        return g_strdup_printf("tap %u open, or its cells swapped: tap%02u, amplifiers", tap, tap);
+        return CAUSE_AT(CAUSE_TAP_OPEN_OR_SWAPPED, tap, PART_AT(PART_TAP, tap), PART(PART_AMPLIFIERS));
     if (tap > stack->afe_count)
-        return g_strdup_printf("tap %u open: tap%02u", tap, tap);
-    return g_strdup_printf("tap %u open: tap%02u, RC%02u", tap, tap, tap);
+        return CAUSE_AT(CAUSE_TAP_OPEN, tap, PART_AT(PART_TAP, tap));
+    return CAUSE_AT(CAUSE_TAP_OPEN, tap, PART_AT(PART_TAP, tap), PART_AT(PART_INPUT_RESISTOR, tap));
 }
 
 /* An end cell has one neighbour, which gains all that it loses if the tap between them is open. */
-static char *name_filter(const Stack *stack, unsigned cell, double lost, double gained_share)
+static LikelyCause name_filter(const Stack *stack, unsigned cell, double lost, double gained_share)
 {
     if (gained_share > 0.8 && (cell == 1 || cell == stack->afe_count)) {
         unsigned tap = cell == 1 ? 1 : cell - 1;
 
-        return g_strdup_printf("tap %u open, or cell %u's filter capacitor leaks: tap%02u, RC%02u, CC%02u", tap, cell,
-                               tap, tap, cell);
+        return CAUSE_PAIR(CAUSE_TAP_OPEN_OR_FILTER, tap, cell, PART_AT(PART_TAP, tap),
+                          PART_AT(PART_INPUT_RESISTOR, tap), PART_AT(PART_FILTER_CAPACITOR, cell));
     }
-    return g_strdup_printf("cell %u filter capacitor %s: CC%02u", cell, lost > 0.8 ? "shorted" : "leaks", cell);
+    return CAUSE_AT(lost > 0.8 ? CAUSE_FILTER_SHORTED : CAUSE_FILTER_LEAKS, cell, PART_AT(PART_FILTER_CAPACITOR, cell));
 }
 
 /* What a cell loses through its filter capacitor, each neighbour gains half of; with its taps crossed, all of. */
-static char *find_lost_voltage(const Stack *stack)
+static LikelyCause find_lost_voltage(const Stack *stack)
 {
     const Errors *cells = stack->cells;
     unsigned cell = 1;
@@ -135,18 +137,18 @@ static char *find_lost_voltage(const Stack *stack)
     bool both_gain = (cell == 1 || below > 0.3) && (cell >= stack->afe_count || above > 0.3);
 
     if (lost > 0.8 && fmax(below, above) > 0.7)
-        return g_strdup_printf("taps %u and %u crossed: taps%02u-%02u", cell - 1, cell, cell - 1, cell);
+        return CAUSE_PAIR(CAUSE_TAPS_CROSSED, cell - 1, cell, PART_PAIR(PART_TAPS, cell - 1, cell));
     if (lost > 0.025 && both_gain && cell <= stack->afe_count && fabs(cells[cell].bend_mv / cells[cell].mean_mv) < 0.2)
         return name_filter(stack, cell, lost, fmax(below, above));
     if (lost <= 0.8)
-        return NULL;
+        return NO_CAUSE;
     if (cell > stack->afe_count)
-        return name_divider(stack, cell, true);
-    return cell == 1 || cell == stack->afe_count ? name_open_tap(stack, cell == 1 ? 0 : cell) : NULL;
+        return name_divider(cell, true);
+    return cell == 1 || cell == stack->afe_count ? name_open_tap(stack, cell == 1 ? 0 : cell) : NO_CAUSE;
 }
 
 /* The two cells at an open tap read their mean, so whatever bends one of them bends the other the opposite way. */
-static char *find_open_tap(const Stack *stack, unsigned cell)
+static LikelyCause find_open_tap(const Stack *stack, unsigned cell)
 {
     double bend_mv = stack->cells[cell].bend_mv;
 
@@ -154,17 +156,17 @@ static char *find_open_tap(const Stack *stack, unsigned cell)
         if (within_factor(-stack->cells[tap].bend_mv, stack->cells[tap + 1].bend_mv, 2))
             return name_open_tap(stack, tap);
     }
-    return NULL;
+    return NO_CAUSE;
 }
 
 /* On a ladder they have no bend: what one of them loses, the other gains. */
-static char *find_shared_error(const Stack *stack, unsigned cell)
+static LikelyCause find_shared_error(const Stack *stack, unsigned cell)
 {
     for (unsigned tap = cell - 1; tap <= cell && fabs(stack->cells[cell].mean_mv) > LEAST_BEND_MV; tap++) {
         if (within_factor(-stack->cells[tap].mean_mv, stack->cells[tap + 1].mean_mv, 1.5))
             return name_open_tap(stack, tap);
     }
-    return NULL;
+    return NO_CAUSE;
 }
 
 static bool is_noisy(const Stack *stack, unsigned cell)
@@ -179,19 +181,20 @@ static bool is_noisy(const Stack *stack, unsigned cell)
 }
 
 /* A tap that comes and goes, or that settles slowly behind too large a resistor, unsettles both of its cells. */
-static char *diagnose_noise(const Stack *stack, unsigned cell)
+static LikelyCause diagnose_noise(const Stack *stack, unsigned cell)
 {
     for (unsigned tap = MAX(cell - 1, 1); tap <= cell && tap < stack->count; tap++) {
         if (is_noisy(stack, tap) && is_noisy(stack, tap + 1))
-            return g_strdup_printf("tap %u is unsteady: tap%02u, RC%02u", tap, tap, tap);
+            return CAUSE_AT(CAUSE_TAP_UNSTEADY, tap, PART_AT(PART_TAP, tap), PART_AT(PART_INPUT_RESISTOR, tap));
     }
     if (cell == 1 || cell == stack->afe_count)
-        return g_strdup_printf("cell %u is noisy: channel%02u, RC%02u", cell, cell, cell == 1 ? 0 : cell);
-    return g_strdup_printf("cell %u is noisy: channel%02u", cell, cell);
+        return CAUSE_AT(CAUSE_CELL_NOISY, cell, PART_AT(PART_CHANNEL, cell),
+                        PART_AT(PART_INPUT_RESISTOR, cell == 1 ? 0 : cell));
+    return CAUSE_AT(CAUSE_CELL_NOISY, cell, PART_AT(PART_CHANNEL, cell));
 }
 
 /* The cells above the AFE share nothing but the MCU's converter. */
-static char *diagnose_upper_cell(const Stack *stack, unsigned cell)
+static LikelyCause diagnose_upper_cell(const Stack *stack, unsigned cell)
 {
     const Errors *own = &stack->cells[cell];
     unsigned other = cell == stack->afe_count + 1 ? cell + 1 : cell - 1;
@@ -200,7 +203,7 @@ static char *diagnose_upper_cell(const Stack *stack, unsigned cell)
 
     if (evidence_failure(evidence, "cell_raw_error.") != NULL || evidence_failure(evidence, "trim_gain.") != NULL) {
         if (!within_factor(stack->cells[other].mean_mv, own->mean_mv, 1.7))
-            return name_divider(stack, cell, false);
+            return name_divider(cell, false);
         shared = true;
     } else if (evidence_failure(evidence, "trim_residual.") != NULL) {
         shared = within_factor(stack->cells[other].bend_mv, own->bend_mv, 2);
@@ -209,8 +212,8 @@ static char *diagnose_upper_cell(const Stack *stack, unsigned cell)
                                evidence_value(evidence, "trim_offset.%02u", cell), 2);
     }
     if (shared)
-        return g_strdup("the MCU's reference or converter: mcu");
-    return g_strdup_printf("cell %u amplifier: amplifier%u", cell, cell);
+        return CAUSE(CAUSE_MCU_CONVERTER, PART(PART_MCU));
+    return CAUSE_AT(CAUSE_AMPLIFIER, cell, PART_AT(PART_AMPLIFIER, cell));
 }
 
 static bool all_err_alike(const Stack *stack, unsigned cell)
@@ -229,28 +232,30 @@ static bool all_err_alike(const Stack *stack, unsigned cell)
 }
 
 /* The AFE's input current drops a voltage across a resistor that is too large, which both of its cells lose. */
-static char *diagnose_afe_cell(const Stack *stack, unsigned cell)
+static LikelyCause diagnose_afe_cell(const Stack *stack, unsigned cell)
 {
     const Errors *cells = stack->cells;
     bool reads_low = cells[cell].mean_mv < 0 && evidence_failure(stack->evidence, "cell_raw_error.") != NULL;
     unsigned lower = cell < stack->afe_count && cells[cell + 1].mean_mv < cells[cell - 1].mean_mv ? cell + 1 : cell - 1;
 
     if (all_err_alike(stack, cell))
-        return g_strdup(evidence_is_bq76925(stack->evidence) ? "all cells err alike: vref, adc10"
-                                                             : "all cells err alike: afe");
+        return evidence_is_bq76925(stack->evidence)
+                   ? CAUSE(CAUSE_ALL_CELLS_ALIKE, PART(PART_REFERENCE), PART(PART_MCU_ADC))
+                   : CAUSE(CAUSE_ALL_CELLS_ALIKE, PART(PART_AFE));
     if (reads_low && within_factor(cells[lower].mean_mv, cells[cell].mean_mv, 2.5))
-        return g_strdup_printf("input resistor at tap %u: RC%02u", MIN(cell, lower), MIN(cell, lower));
+        return CAUSE_AT(CAUSE_INPUT_RESISTOR, MIN(cell, lower), PART_AT(PART_INPUT_RESISTOR, MIN(cell, lower)));
     if (reads_low && (cell == 1 || cell == stack->afe_count))
-        return g_strdup_printf("cell %u reads low: channel%02u, RC%02u", cell, cell, cell == 1 ? 0 : cell);
-    return g_strdup_printf("the AFE's channel for cell %u: channel%02u", cell, cell);
+        return CAUSE_AT(CAUSE_CELL_READS_LOW, cell, PART_AT(PART_CHANNEL, cell),
+                        PART_AT(PART_INPUT_RESISTOR, cell == 1 ? 0 : cell));
+    return CAUSE_AT(CAUSE_CHANNEL, cell, PART_AT(PART_CHANNEL, cell));
 }
 
-static char *name_group(const BoardFile *board, unsigned first_cell)
+static LikelyCause name_group(const BoardFile *board, unsigned first_cell)
 {
     unsigned groups = MAX(1, board->afe.inputs / 5);
     unsigned group = MIN(groups, (unsigned)lround((first_cell - 1.0) * groups / board->afe.cell_count) + 1);
 
-    return g_strdup_printf("the AFE's group from cell %u up has no supply: group%u", first_cell, group);
+    return CAUSE_AT(CAUSE_GROUP_UNPOWERED, first_cell, PART_AT(PART_GROUP, group));
 }
 
 static unsigned failed_cell(const Evidence *evidence)
@@ -267,31 +272,31 @@ static unsigned failed_cell(const Evidence *evidence)
     return 0;
 }
 
-char *diagnose_cell_inputs(const Evidence *evidence)
+LikelyCause diagnose_cell_inputs(const Evidence *evidence)
 {
     Stack stack = {
         .evidence = evidence, .count = evidence->board->cell_count, .afe_count = evidence->board->afe.cell_count};
-    const char *silent_from = evidence_said(evidence, "reads nothing from cell ");
+    const Symptom *dead = evidence_symptom(evidence, SYMPTOM_AFE_GROUP_DEAD);
     const RecordRow *line = evidence_failure(evidence, "sense_line.");
     unsigned cell = failed_cell(evidence);
 
-    if (silent_from != NULL)
-        return name_group(evidence->board, (unsigned)g_ascii_strtoull(silent_from, NULL, 10));
+    if (dead != NULL)
+        return name_group(evidence->board, dead->cell);
     if (line != NULL)
         return name_open_tap(&stack, evidence_number(line));
     if (cell == 0 || cell > stack.count)
-        return NULL;
+        return NO_CAUSE;
     for (unsigned each = 1; each <= stack.count; each++)
         stack.cells[each] = errors_of(evidence->record, each);
 
-    char *found = find_lost_voltage(&stack);
-    if (found == NULL && is_noisy(&stack, cell))
+    LikelyCause found = find_lost_voltage(&stack);
+    if (found.kind == CAUSE_NONE && is_noisy(&stack, cell))
         found = diagnose_noise(&stack, cell);
-    if (found == NULL)
+    if (found.kind == CAUSE_NONE)
         found = find_open_tap(&stack, cell);
-    if (found == NULL && (evidence_is_bq76925(evidence) || cell >= stack.afe_count))
+    if (found.kind == CAUSE_NONE && (evidence_is_bq76925(evidence) || cell >= stack.afe_count))
         found = find_shared_error(&stack, cell);
-    if (found != NULL)
+    if (found.kind != CAUSE_NONE)
         return found;
     return cell > stack.afe_count ? diagnose_upper_cell(&stack, cell) : diagnose_afe_cell(&stack, cell);
 }

@@ -1,13 +1,12 @@
-/* The likely cause of a failure, from the record's measurements alone. */
+/* The likely cause of a failure, from the record's measurements and symptoms alone. */
 #pragma once
 
-#include "fixtures/files/board_file.h"
 #include "reports/record.h"
+#include "station/diagnosis/cause.h"
 
-#define DIAGNOSIS_MAX_PARTS 3
-/* Stands between the finding and its parts, and nowhere else. */
-#define DIAGNOSIS_PARTS_MARK ": "
+/* Explains the first step that failed. CAUSE_NONE if none did, or if no rule knows that failure. The record is that of
+ * a run just made, since a stored one has lost its symptoms. */
+LikelyCause diagnose(const Record *record, const BoardFile *board);
 
-/* A finding and up to DIAGNOSIS_MAX_PARTS parts or nets, as "cell 16 divider: R3, R6". It explains the first step that
- * failed. NULL if none did, or if no rule knows that failure. The caller frees. */
-char *diagnose(const Record *record, const BoardFile *board);
+/* The first number that follows a dot in the name: its cell, tap or input. 0 if there is none. */
+unsigned measurement_number(const char *measurement);

@@ -33,21 +33,20 @@ const RecordRow *evidence_failure(const Evidence *evidence, const char *prefix)
     return worst;
 }
 
-const char *evidence_said(const Evidence *evidence, const char *phrase)
+const Symptom *evidence_symptom(const Evidence *evidence, SymptomKind kind)
 {
     for (guint i = 0; i < evidence->failed->rows->len; i++) {
         const RecordRow *row = &g_array_index(evidence->failed->rows, RecordRow, i);
-        const char *found = row->verdict == VERDICT_FAIL && row->note != NULL ? strstr(row->note, phrase) : NULL;
 
-        if (found != NULL)
-            return found + strlen(phrase);
+        if (row->verdict == VERDICT_FAIL && row->symptom.kind == kind)
+            return &row->symptom;
     }
     return NULL;
 }
 
-unsigned evidence_number(const RecordRow *row)
+unsigned measurement_number(const char *measurement)
 {
-    for (const char *dot = strchr(row->measurement, '.'); dot != NULL; dot = strchr(dot + 1, '.')) {
+    for (const char *dot = strchr(measurement, '.'); dot != NULL; dot = strchr(dot + 1, '.')) {
         if (g_ascii_isdigit(dot[1]))
             return (unsigned)g_ascii_strtoull(dot + 1, NULL, 10);
     }

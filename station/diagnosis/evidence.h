@@ -1,9 +1,27 @@
-/* What the rules of diagnosis look at. Each returns a diagnosis, or NULL if the failure is not of its kind. */
+/* What the rules of diagnosis look at. Each returns NO_CAUSE if the failure is not of its kind. */
 #pragma once
 
 #include <math.h>
 
 #include "station/diagnosis/diagnosis.h"
+
+/* The arguments are a kind, the numbers that its words name, and for a cause its parts. */
+#define PART(kind)                                                                                                     \
+    {                                                                                                                  \
+        kind, 0, 0                                                                                                     \
+    }
+#define PART_AT(kind, number)                                                                                          \
+    {                                                                                                                  \
+        kind, number, 0                                                                                                \
+    }
+#define PART_PAIR(kind, number, other)                                                                                 \
+    {                                                                                                                  \
+        kind, number, other                                                                                            \
+    }
+#define CAUSE(kind, ...) ((LikelyCause){kind, 0, 0, {__VA_ARGS__}})
+#define CAUSE_AT(kind, number, ...) ((LikelyCause){kind, number, 0, {__VA_ARGS__}})
+#define CAUSE_PAIR(kind, number, other, ...) ((LikelyCause){kind, number, other, {__VA_ARGS__}})
+#define NO_CAUSE ((LikelyCause){0})
 
 typedef struct {
     const BoardFile *board;
@@ -15,18 +33,21 @@ typedef struct {
 double evidence_value(const Evidence *evidence, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* Of the failed step's failed rows whose names start so, the one furthest out; NULL if there is none. */
 const RecordRow *evidence_failure(const Evidence *evidence, const char *prefix);
-/* What follows `phrase` in the note of a failed row; NULL if no such note has it. */
-const char *evidence_said(const Evidence *evidence, const char *phrase);
-/* The first number that follows a dot in the row's name: its cell, tap or input. */
-unsigned evidence_number(const RecordRow *row);
+/* Of a failed row of the failed step; NULL if none has a symptom of that kind. */
+const Symptom *evidence_symptom(const Evidence *evidence, SymptomKind kind);
+
+static inline unsigned evidence_number(const RecordRow *row)
+{
+    return measurement_number(row->measurement);
+}
 
 static inline bool evidence_is_bq76925(const Evidence *evidence)
 {
     return evidence->board->afe.family == AFE_BQ76925;
 }
 
-char *diagnose_cell_inputs(const Evidence *evidence);
-char *diagnose_balancing(const Evidence *evidence);
-char *diagnose_temperatures(const Evidence *evidence);
-char *diagnose_power_path(const Evidence *evidence);
-char *diagnose_by_symptom(const Evidence *evidence);
+LikelyCause diagnose_cell_inputs(const Evidence *evidence);
+LikelyCause diagnose_balancing(const Evidence *evidence);
+LikelyCause diagnose_temperatures(const Evidence *evidence);
+LikelyCause diagnose_power_path(const Evidence *evidence);
+LikelyCause diagnose_by_symptom(const Evidence *evidence);

@@ -9,45 +9,53 @@
 /* What the pack load makes of one, at the least. */
 #define BODY_DIODE_LEAST_MOHM 8000
 
-static const char *diagnose_shunt(const Evidence *evidence)
+static LikelyCause diagnose_shunt(const Evidence *evidence)
 {
     const RecordRow *gain = evidence_failure(evidence, "shunt.gain");
     bool analogue = evidence_is_bq76925(evidence);
 
-    if (evidence_said(evidence, "does not follow the current") != NULL ||
+    if (evidence_symptom(evidence, SYMPTOM_NO_CURRENT_SIGNAL) != NULL ||
         (gain != NULL && fabs(gain->value) > NO_SIGNAL_PERCENT))
-        return analogue ? "no current signal: sense, CS, viout" : "no current signal: sense, CS, shunt";
+        return analogue
+                   ? CAUSE(CAUSE_NO_CURRENT_SIGNAL, PART(PART_SENSE), PART(PART_SENSE_CAPACITOR),
+                           PART(PART_CURRENT_OUTPUT))
+                   : CAUSE(CAUSE_NO_CURRENT_SIGNAL, PART(PART_SENSE), PART(PART_SENSE_CAPACITOR), PART(PART_SHUNT));
     if (gain != NULL && fabs(gain->value - REVERSED_PERCENT) < 20)
-        return "current sense lines swapped: sense";
-    if (gain != NULL || evidence_said(evidence, "opens its FET at") != NULL)
-        return analogue ? "current reads wrong: shunt, viout" : "current reads wrong: shunt, afe";
+        return CAUSE(CAUSE_SENSE_SWAPPED, PART(PART_SENSE));
+    if (gain != NULL || evidence_symptom(evidence, SYMPTOM_TRIPS_UNASKED) != NULL)
+        return analogue ? CAUSE(CAUSE_CURRENT_READS_WRONG, PART(PART_SHUNT), PART(PART_CURRENT_OUTPUT))
+                        : CAUSE(CAUSE_CURRENT_READS_WRONG, PART(PART_SHUNT), PART(PART_AFE));
     if (evidence_failure(evidence, "shunt.offset") != NULL || evidence_failure(evidence, "current_error.") != NULL)
-        return analogue ? "current amplifier or converter: viout, adc10" : "the AFE's coulomb counter: afe";
-    return evidence_said(evidence, "shunt is open") != NULL ? "shunt open: shunt" : NULL;
+        return analogue ? CAUSE(CAUSE_CURRENT_AMPLIFIER_OR_CONVERTER, PART(PART_CURRENT_OUTPUT), PART(PART_MCU_ADC))
+                        : CAUSE(CAUSE_COULOMB_COUNTER, PART(PART_AFE));
+    return evidence_symptom(evidence, SYMPTOM_SHUNT_OPEN) != NULL ? CAUSE(CAUSE_SHUNT_OPEN, PART(PART_SHUNT))
+                                                                  : NO_CAUSE;
 }
 
-static const char *diagnose_trips(const Evidence *evidence)
+static LikelyCause diagnose_trips(const Evidence *evidence)
 {
     bool analogue = evidence_is_bq76925(evidence);
     const RecordRow *fall = evidence_failure(evidence, "scd.gate_fall");
 
     if (evidence_failure(evidence, "gate.on") != NULL)
-        return evidence->board->low_side_fets ? "wrong gate voltage: gate, R44, afe" : "wrong gate voltage: gate, CP";
+        return evidence->board->low_side_fets
+                   ? CAUSE(CAUSE_GATE_VOLTAGE, PART(PART_GATE), PART(PART_DISCHARGE_PULL_DOWN), PART(PART_AFE))
+                   : CAUSE(CAUSE_GATE_VOLTAGE, PART(PART_GATE), PART(PART_PUMP_CAPACITOR));
     if (fall != NULL)
-        return fall->value - fall->uncertainty < fall->low ? "discharge gate too fast: RG"
-                                                           : "discharge gate too slow: RG";
+        return fall->value - fall->uncertainty < fall->low ? CAUSE(CAUSE_GATE_TOO_FAST, PART(PART_GATE_RESISTOR))
+                                                           : CAUSE(CAUSE_GATE_TOO_SLOW, PART(PART_GATE_RESISTOR));
     if (evidence_failure(evidence, "scd.delay") != NULL)
-        return "short-circuit delay: CS, RG, afe";
+        return CAUSE(CAUSE_SHORT_CIRCUIT_DELAY, PART(PART_SENSE_CAPACITOR), PART(PART_GATE_RESISTOR), PART(PART_AFE));
     if (analogue && evidence_failure(evidence, "ocd.delay") != NULL)
-        return "over-current delay: CS, afe";
-    if (analogue && evidence_said(evidence, "no trip even at this current") != NULL)
-        return "the comparator's signal does not arrive: alert, afe";
+        return CAUSE(CAUSE_OVER_CURRENT_DELAY, PART(PART_SENSE_CAPACITOR), PART(PART_AFE));
+    if (analogue && evidence_symptom(evidence, SYMPTOM_NO_CURRENT_TRIP) != NULL)
+        return CAUSE(CAUSE_COMPARATOR_SIGNAL_LOST, PART(PART_ALERT), PART(PART_AFE));
     if (evidence_failure(evidence, "ocd.") != NULL || evidence_failure(evidence, "scd.") != NULL)
-        return "the AFE's current comparator: afe";
-    return NULL;
+        return CAUSE(CAUSE_COMPARATOR, PART(PART_AFE));
+    return NO_CAUSE;
 }
 
-static const char *diagnose_fets(const Evidence *evidence)
+static LikelyCause diagnose_fets(const Evidence *evidence)
 {
     bool low_side = evidence->board->low_side_fets;
     const RecordRow *discharge = evidence_failure(evidence, "discharge_fet.on");
@@ -57,32 +65,38 @@ static const char *diagnose_fets(const Evidence *evidence)
     bool charge_blocks = charge != NULL && charge->value > BODY_DIODE_MOST_MV;
 
     if (resistance != NULL && resistance->value < BODY_DIODE_LEAST_MOHM)
-        return "the FETs have too much resistance, or a weak gate drive: fets, gate";
-    if (evidence_said(evidence, "is not driven") != NULL || (discharge_blocks && charge_blocks))
-        return low_side ? "no gate drive: RG, R44" : "no gate drive: CP, RG";
-    if (evidence_said(evidence, "FETs do not conduct") != NULL)
-        return "the current path is open: discharge, shunt, RG";
+        return CAUSE(CAUSE_FETS_RESISTIVE, PART(PART_FETS), PART(PART_GATE));
+    if (evidence_symptom(evidence, SYMPTOM_GATE_NOT_DRIVEN) != NULL || (discharge_blocks && charge_blocks))
+        return low_side ? CAUSE(CAUSE_NO_GATE_DRIVE, PART(PART_GATE_RESISTOR), PART(PART_DISCHARGE_PULL_DOWN))
+                        : CAUSE(CAUSE_NO_GATE_DRIVE, PART(PART_PUMP_CAPACITOR), PART(PART_GATE_RESISTOR));
+    if (evidence_symptom(evidence, SYMPTOM_FETS_BLOCK) != NULL)
+        return CAUSE(CAUSE_CURRENT_PATH_OPEN, PART(PART_DISCHARGE_FET), PART(PART_SHUNT), PART(PART_GATE_RESISTOR));
     if (charge_blocks)
-        return low_side ? "charge FET does not conduct: charge, R45" : "charge FET open: charge";
+        return low_side ? CAUSE(CAUSE_CHARGE_FET_BLOCKS, PART(PART_CHARGE_FET), PART(PART_CHARGE_PULL_DOWN))
+                        : CAUSE(CAUSE_CHARGE_FET_OPEN, PART(PART_CHARGE_FET));
     if (discharge != NULL || charge != NULL)
-        return low_side ? "discharge FET does not conduct: discharge, RG, R44"
-                        : "discharge FET does not conduct: discharge, RG, CP";
+        return low_side ? CAUSE(CAUSE_DISCHARGE_FET_BLOCKS, PART(PART_DISCHARGE_FET), PART(PART_GATE_RESISTOR),
+                                PART(PART_DISCHARGE_PULL_DOWN))
+                        : CAUSE(CAUSE_DISCHARGE_FET_BLOCKS, PART(PART_DISCHARGE_FET), PART(PART_GATE_RESISTOR),
+                                PART(PART_PUMP_CAPACITOR));
     if (evidence_failure(evidence, "discharge_fet.off") != NULL ||
         evidence_failure(evidence, "wake.pack_in_ship") != NULL)
-        return evidence->board->predischarge_ohm > 0 ? "the pack stays live: discharge, predischarge"
-                                                     : "discharge FET shorted: discharge";
+        return evidence->board->predischarge_ohm > 0
+                   ? CAUSE(CAUSE_PACK_STAYS_LIVE, PART(PART_DISCHARGE_FET), PART(PART_PREDISCHARGE_FET))
+                   : CAUSE(CAUSE_DISCHARGE_FET_SHORTED, PART(PART_DISCHARGE_FET));
     if (evidence_failure(evidence, "charge_fet.off") != NULL)
-        return low_side ? "charge FET stays on: charge, R45" : "charge FET shorted: charge";
+        return low_side ? CAUSE(CAUSE_CHARGE_FET_STAYS_ON, PART(PART_CHARGE_FET), PART(PART_CHARGE_PULL_DOWN))
+                        : CAUSE(CAUSE_CHARGE_FET_SHORTED, PART(PART_CHARGE_FET));
     if (evidence_failure(evidence, "one_way.") != NULL)
-        return "the charge and discharge drives are tied, so one FET opens with the other: fets";
-    return NULL;
+        return CAUSE(CAUSE_DRIVES_TIED, PART(PART_FETS));
+    return NO_CAUSE;
 }
 
-char *diagnose_power_path(const Evidence *evidence)
+LikelyCause diagnose_power_path(const Evidence *evidence)
 {
-    const char *found = diagnose_shunt(evidence);
+    LikelyCause found = diagnose_shunt(evidence);
 
-    if (found == NULL)
+    if (found.kind == CAUSE_NONE)
         found = diagnose_fets(evidence);
-    return g_strdup(found != NULL ? found : diagnose_trips(evidence));
+    return found.kind != CAUSE_NONE ? found : diagnose_trips(evidence);
 }

@@ -412,9 +412,11 @@ bool run_execute(const RunInputs *inputs, Record *record)
 
     const RecordRow *deciding = run_deciding_row(record);
     record->first_failure = deciding != NULL ? g_strdup(deciding->measurement) : NULL;
-    if (record->verdict == VERDICT_FAIL)
-        record->diagnosis = diagnose(record, inputs->setup->board);
-    else if (record_fact(record, FACT_REFUSED) != NULL)
+    if (record->verdict == VERDICT_FAIL) {
+        LikelyCause cause = diagnose(record, inputs->setup->board);
+
+        record->diagnosis = cause_text(&cause, inputs->setup->board);
+    } else if (record_fact(record, FACT_REFUSED) != NULL)
         record->diagnosis = g_strconcat("the board holds another serial, ", record_fact(record, FACT_REFUSED), NULL);
     return !run.connected || !run.danger.remains;
 }

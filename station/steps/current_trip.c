@@ -272,8 +272,7 @@ static void record_timing(Trial *trial, const TripTiming *timing, Reading delay_
     if (timing->is_off)
         step_record(step, delay_s, "%s.delay", trial->kind->name);
     else
-        step_record_failure(step, timing->fell ? &delay_s : NULL, "the gate does not turn off", "%s.delay",
-                            trial->kind->name);
+        step_record_symptom(step, timing->fell ? &delay_s : NULL, SYMPTOM_GATE_STAYS_ON, "%s.delay", trial->kind->name);
     if (trial->kind->trip == TRIP_SCD && timing->is_off)
         step_record(step, reading_difference(timing->off_s, timing->falling_s), "scd.gate_fall");
     if (measures_gate(step->board, trial->kind))
@@ -335,9 +334,8 @@ static bool time_by_pulses(Trial *trial, Reading threshold_a, GError **error)
     if (delay_s.outcome == THRESHOLD_FOUND)
         step_record(trial->step, delay_s.level, "%s.delay", trial->kind->name);
     else
-        step_record_failure(trial->step, &delay_s.level,
-                            delay_s.outcome == THRESHOLD_ABOVE ? "no trip within this time"
-                                                               : "trips even within this time",
+        step_record_symptom(trial->step, &delay_s.level,
+                            delay_s.outcome == THRESHOLD_ABOVE ? SYMPTOM_NO_TRIP_IN_TIME : SYMPTOM_EARLY_TRIP_IN_TIME,
                             "%s.delay", trial->kind->name);
     return true;
 }
@@ -383,9 +381,8 @@ static bool run(Step *step, GError **error)
         !find_threshold(&trial, &threshold, error))
         return false;
     if (threshold.outcome != THRESHOLD_FOUND) {
-        step_record_failure(step, &threshold.level,
-                            threshold.outcome == THRESHOLD_ABOVE ? "no trip even at this current"
-                                                                 : "trips even at this current",
+        step_record_symptom(step, &threshold.level,
+                            threshold.outcome == THRESHOLD_ABOVE ? SYMPTOM_NO_CURRENT_TRIP : SYMPTOM_EARLY_CURRENT_TRIP,
                             "%s", name);
         return true;
     }

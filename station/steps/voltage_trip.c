@@ -75,9 +75,9 @@ static bool run(Step *step, GError **error)
         if (threshold->outcome == THRESHOLD_FOUND)
             step_record(step, threshold->level, "%s", name);
         else
-            step_record_failure(step, &threshold->level,
-                                threshold->outcome == THRESHOLD_ABOVE ? "no trip even at this voltage"
-                                                                      : "trips even at this voltage",
+            step_record_symptom(step, &threshold->level,
+                                threshold->outcome == THRESHOLD_ABOVE ? SYMPTOM_NO_VOLTAGE_TRIP
+                                                                      : SYMPTOM_EARLY_VOLTAGE_TRIP,
                                 "%s", name);
     }
     if (!result->timed)
@@ -85,7 +85,7 @@ static bool run(Step *step, GError **error)
     if (result->tripped)
         step_record(step, result->delay_s, "%s.delay", trial->name);
     else
-        step_record_failure(step, &result->delay_s, "no trip within this time", "%s.delay", trial->name);
+        step_record_symptom(step, &result->delay_s, SYMPTOM_NO_TRIP_IN_TIME, "%s.delay", trial->name);
     step_record_flag(step, result->fets_seen && !result->fets_wrong, "%s.fets", trial->name);
     return true;
 }

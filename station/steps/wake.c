@@ -1,4 +1,5 @@
 /* Ship mode opens the FETs, and the button ends it; so does a charger, on a board that has that circuit. */
+#include "common/symptom.h"
 #include "station/steps/catalogue.h"
 
 #include "fixtures/cells/stack.h"
@@ -34,7 +35,7 @@ static bool record_waking(Step *step, bool (*stimulus)(Fixture *, GError **), co
         return false;
     if (!answers) {
         step_record_flag(step, false, "%s", name);
-        return bms_fail(error, BMS_ERROR_BOARD, "the board stays in ship mode");
+        return bms_fail_with(error, BMS_ERROR_BOARD, SYMPTOM_STAYS_IN_SHIP, "the board stays in ship mode");
     }
     if (!bring_up_board(step, error) || !firmware_read_status(board_firmware(step->fixture), &status, error))
         return false;

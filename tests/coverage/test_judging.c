@@ -61,14 +61,18 @@ static void a_breach_is_unseen_only_if_all_of_it_is(void **state)
 
 static void a_diagnosis_is_right_only_with_the_very_part_among_three(void **state)
 {
+    const LikelyCause divider = {
+        CAUSE_DIVIDER, 16, 0, {{PART_UPPER_INPUT_RESISTOR, 16, 0}, {PART_UPPER_OUTPUT_RESISTOR, 16, 0}}};
+    const LikelyCause noise = {CAUSE_CELL_NOISY, 5, 0, {{PART_CHANNEL, 5, 0}}};
+
     (void)state;
-    assert_true(culprit_is_named("R6.x10", "cell 16 divider: R3, R6"));
-    assert_true(culprit_is_named("cell05.noisy", "cell 5 is noisy: channel05"));
-    assert_false(culprit_is_named("cell06.noisy", "cell 5 is noisy: channel05"));
-    assert_false(culprit_is_named("R6.x10", "stack divider: R65, R69"));
-    assert_false(culprit_is_named("R6.x10", "a divider: R1, R3, R5, R6"));
-    assert_false(culprit_is_named("shunt.open", "something near the shunt"));
-    assert_false(culprit_is_named("shunt.open", NULL));
+    assert_true(culprit_is_named("R6.x10", &divider));
+    assert_false(culprit_is_named("R5.x10", &divider));
+    assert_false(culprit_is_named("R65.x10", &divider));
+    assert_true(culprit_is_named("cell05.noisy", &noise));
+    assert_false(culprit_is_named("cell06.noisy", &noise));
+    assert_false(culprit_is_named("shunt.open", &(LikelyCause){.kind = CAUSE_SHUNT_OPEN}));
+    assert_false(culprit_is_named("shunt.open", &(LikelyCause){0}));
 }
 
 /* The binomial's limits as tabulated; for none of n, the upper one is 1 - 0.025^(1/n). */

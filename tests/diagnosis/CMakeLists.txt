@@ -1,1 +1,2 @@
+bms_tests(USES bms_diagnosis)
 bms_program_tests()

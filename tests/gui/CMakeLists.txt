@@ -9,7 +9,7 @@ endif()
 bms_tests(USES bms_gui PkgConfig::XTEST LABELS real-time)
 add_dependencies(gui_helpers bms-station-gui bms-station bms-virtual-bench)
 # These open no window.
-set_tests_properties(gui.console gui.pin gui.shift PROPERTIES LABELS "")
+set_tests_properties(gui.console gui.pin gui.shift gui.wording PROPERTIES LABELS "")
 
 add_test(NAME gui.translations COMMAND ${PROJECT_SOURCE_DIR}/po/check)
 find_program(DESKTOP_FILE_VALIDATE desktop-file-validate)

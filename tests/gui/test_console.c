@@ -173,11 +173,11 @@ static void diagnosis_is_shown_with_a_failure(void **state)
     Console *console = open_console(rig);
     console_set_defect(console, "R3.x10");
     test_board(console, "SN1");
-    g_free(console->board.record->diagnosis);
-    console->board.record->diagnosis = g_strdup("cell 16 divider");
 
     g_auto(Message) message = message_of(console);
-    assert_string_equal(message.detail, "Likely cause: cell 16 divider");
+    assert_string_equal(message.lines[0], "Cell 16 reads 2.4 V low");
+    assert_null(message.lines[1]);
+    assert_string_equal(message.detail, "Likely cause: cell 16 divider or amplifier: R3, R6, amplifier of cell 16");
     assert_string_equal(message.lead, "Cell accuracy, untrimmed (3 failures in all)");
 }
 

@@ -1,5 +1,7 @@
 #include "station/gui/operator/message.h"
 
+#include "station/gui/parts/failure_wording.h"
+
 void message_clear(Message *message)
 {
     g_free(message->retest);
@@ -16,31 +18,37 @@ static void tell(Message *message, Look look, const char *lead, const char *deta
     message->detail = g_strdup(detail);
 }
 
+/* One line stands for all the test points of a cell. */
 static void tell_failures(Message *message, const Console *console)
 {
     const Record *record = console->board.record;
-    unsigned room = record->diagnosis != NULL ? MESSAGE_LINES - 1 : MESSAGE_LINES;
+    LikelyCause cause = diagnose(record, console->setup->board);
+    g_autofree char *likely = describe_cause(&cause, console->setup->board);
+    g_autoptr(GHashTable) subjects = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    unsigned room = likely != NULL ? MESSAGE_LINES - 1 : MESSAGE_LINES;
     const char *title = "";
     unsigned count = 0;
+    unsigned shown = 0;
 
     for (guint i = 0; i < record->steps->len; i++) {
         const RecordStep *step = g_ptr_array_index(record->steps, i);
+        const PlannedStep *planned = plan_find(console->setup->plan, step->name);
+        bool users_own = planned != NULL && step_is(planned->type, STEP_OF_USER);
 
         for (guint j = 0; j < step->rows->len; j++) {
             const RecordRow *row = &g_array_index(step->rows, RecordRow, j);
 
             if (row->verdict != VERDICT_FAIL)
                 continue;
-            if (count == 0)
+            if (count++ == 0)
                 title = step_title(console->setup->plan, step->name);
-            if (count < room)
-                message->lines[count] = describe_failure(row);
-            count++;
+            if (shown < room && g_hash_table_add(subjects, describe_subject(row, users_own)))
+                message->lines[shown++] = describe_failure(row, users_own);
         }
     }
-    message->lead = count > room ? g_strdup_printf(_("%s (%u failures in all)"), title, count) : g_strdup(title);
-    if (record->diagnosis != NULL)
-        message->detail = g_strdup_printf(_("Likely cause: %s"), record->diagnosis);
+    message->lead = count > shown ? g_strdup_printf(_("%s (%u failures in all)"), title, count) : g_strdup(title);
+    if (likely != NULL)
+        message->detail = g_strdup_printf(_("Likely cause: %s"), likely);
 }
 
 static void tell_pass(Message *message, const Record *record)

@@ -1,4 +1,4 @@
-/* How verdicts, steps and failed measurements are put to a person. Numbers have a decimal point, as in the reports. */
+/* How verdicts, steps and numbers are put to a person. Numbers have a decimal point, as in the reports. */
 #pragma once
 
 #include "reports/record.h"
@@ -19,6 +19,3 @@ const char *step_title(const Plan *plan, const char *name);
 const char *unit_for_display(Unit unit);
 /* To about four significant digits. */
 NumberText number_for_display(double value);
-
-/* What failed and by how much: "ship.current: 15.02 µA, 7.52 µA above the limit of 7.5 µA". The caller frees. */
-char *describe_failure(const RecordRow *row);

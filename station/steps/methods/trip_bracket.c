@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "common/symptom.h"
 #include "common/uncertainty.h"
 #include "fixtures/terminals/current_loop.h"
 
@@ -42,8 +43,9 @@ static double uncertainty_s(const Equipment *equipment, const TripBracket *brack
     double edge_s = SWING * bracket->threshold_a / loop_slew_a_per_s(equipment);
     double timer_s = WIDTH_TOLERANCE * delay_s + WIDTH_OFFSET_S;
     /* Each pulse within the scatter is a toss of a coin, whose variance is a sixth on average. */
-    double search_s = scatter_matters(bracket, delay_s) ? 2 * sqrt(STEP_S * bracket->scatter_s / 3)
-                                                        : uncertainty_of_bound(RESOLUTION * delay_s / 2 + bracket->scatter_s);
+    double search_s = scatter_matters(bracket, delay_s)
+                          ? 2 * sqrt(STEP_S * bracket->scatter_s / 3)
+                          : uncertainty_of_bound(RESOLUTION * delay_s / 2 + bracket->scatter_s);
 
     return hypot(search_s, uncertainty_of_bound(hypot(hypot(edge_s, timer_s), GATE_S / 2)));
 }
@@ -81,7 +83,8 @@ static bool average_out_scatter(Trial *trial, double *delay_s, GError **error)
         bool tripped = false;
         Reading actual;
 
-        if (width_s >= trial->step->equipment->load.shortest_pulse_s && !probe(trial, width_s, &tripped, &actual, error))
+        if (width_s >= trial->step->equipment->load.shortest_pulse_s &&
+            !probe(trial, width_s, &tripped, &actual, error))
             return false;
         *delay_s += tripped ? 0 : STEP_S;
     }
@@ -119,16 +122,18 @@ bool trip_bracket_find(Step *step, const TripBracket *bracket, Threshold *delay_
     };
 
     if (top_a > loop_strongest_pulse_a(step->equipment, bracket->nominal_delay_s))
-        return bms_fail(error, BMS_ERROR_BOARD, "the threshold is so high that the bench cannot time the trip");
-    if (!afe_of(step->board)->rearm(step->fixture, error) || !loop_prove_timed_pulses(step->fixture, trial.base_a, error) ||
-        !threshold_search(&search, delay_s, error))
+        return bms_fail_with(error, BMS_ERROR_BOARD, SYMPTOM_TRIP_BEYOND_BENCH,
+                             "the threshold is so high that the bench cannot time the trip");
+    if (!afe_of(step->board)->rearm(step->fixture, error) ||
+        !loop_prove_timed_pulses(step->fixture, trial.base_a, error) || !threshold_search(&search, delay_s, error))
         return false;
     if (delay_s->outcome != THRESHOLD_FOUND)
         return true;
 
     double found_s = delay_s->level.value;
 
-    if ((scatter_matters(bracket, found_s) && !average_out_scatter(&trial, &found_s, error)) || !check_edge(&trial, found_s, error))
+    if ((scatter_matters(bracket, found_s) && !average_out_scatter(&trial, &found_s, error)) ||
+        !check_edge(&trial, found_s, error))
         return false;
     delay_s->level = (Reading){found_s + GATE_S / 2, uncertainty_s(step->equipment, bracket, found_s)};
     return true;

@@ -75,7 +75,8 @@ bool trip_timing_capture(Step *step, const TripPlan *plan, TripTiming *timing, G
     bool narrowed = false;
 
     if (amps < 1.08 * threshold_a)
-        return bms_fail(error, BMS_ERROR_BOARD, "the threshold is so high that the bench cannot time the trip");
+        return bms_fail_with(error, BMS_ERROR_BOARD, SYMPTOM_TRIP_BEYOND_BENCH,
+                             "the threshold is so high that the bench cannot time the trip");
     for (;;) {
         if (!afe_of(step->board)->rearm(step->fixture, error) ||
             !trip_shot_take(step->fixture, &(TripPulse){amps, threshold_a / 2, window_s, least_a_per_s}, &timing->shot,
