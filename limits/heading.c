@@ -38,13 +38,6 @@ static char *bare_name(const char *cell)
     return name;
 }
 
-static bool is_named(const char *cell, const char *const *names)
-{
-    g_autofree char *name = bare_name(cell);
-
-    return g_strv_contains(names, name);
-}
-
 /* "Guard (xU)", "Guard band [× U]", "Guard, multiple of U". Not "Guard (mV)", nor "Guard (%)". */
 static bool is_guard_in_uncertainties(const char *cell)
 {
@@ -75,10 +68,10 @@ static void find_described_guard(Heading *heading, const GPtrArray *cells)
     }
 }
 
-static void find_column(Heading *heading, Column column, const GPtrArray *cells, const char *const *names)
+static void find_column(Heading *heading, Column column, const GPtrArray *bare_names, const char *const *names)
 {
-    for (unsigned i = 0; i < cells->len; i++) {
-        if (!is_named(cells_at(cells, i), names))
+    for (unsigned i = 0; i < bare_names->len; i++) {
+        if (!g_strv_contains(names, g_ptr_array_index(bare_names, i)))
             continue;
         if (heading->index[column] != HEADING_ABSENT)
             heading->repeated = COLUMNS[column].names[0];
@@ -89,12 +82,15 @@ static void find_column(Heading *heading, Column column, const GPtrArray *cells,
 Heading heading_read(const GPtrArray *cells)
 {
     Heading heading = {.width = cells->len};
+    g_autoptr(GPtrArray) bare_names = g_ptr_array_new_with_free_func(g_free);
 
+    for (unsigned i = 0; i < cells->len; i++)
+        g_ptr_array_add(bare_names, bare_name(cells_at(cells, i)));
     for (Column column = 0; column < COLUMN_COUNT; column++) {
         heading.index[column] = HEADING_ABSENT;
-        find_column(&heading, column, cells, COLUMNS[column].names);
+        find_column(&heading, column, bare_names, COLUMNS[column].names);
         if (heading.index[column] == HEADING_ABSENT)
-            find_column(&heading, column, cells, COLUMNS[column].vague_names);
+            find_column(&heading, column, bare_names, COLUMNS[column].vague_names);
         if (column > COLUMN_UNIT)
             continue;
         if (heading.index[column] != HEADING_ABSENT)

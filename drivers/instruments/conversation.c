@@ -88,13 +88,15 @@ static bool ask(Instrument *instrument, const Exchange *exchange, GError **error
     if (together && !wire_send(instrument, exchange->query, error))
         return false;
     for (; queries[count] != NULL; count++) {
-        if (!together && !wire_send(instrument, queries[count], error))
+        if ((!together && !wire_send(instrument, queries[count], error)) ||
+            (exchange->meanwhile != NULL && !exchange->meanwhile(exchange->context, error)))
             return false;
 
         Wait wait = wait_for(instrument, exchange, queries[count], count == 0 ? lines_ahead : 0);
         if (!append_reply(instrument, &wait, replies, error))
             return false;
-        if (queries[1] == NULL || (count == 0 && instrument->pause_s == 0 && !instrument->unhurried))
+        if (queries[1] == NULL ? exchange->meanwhile == NULL
+                               : count == 0 && instrument->pause_s == 0 && !instrument->unhurried)
             wire_time_reply(instrument, &wait);
         if (queries[1] != NULL)
             instrument->limit_s = fmax(instrument->limit_s, instrument_now(instrument) + instrument->patience_s);

@@ -14,6 +14,9 @@ typedef struct {
     bool reads_log;     /* it is the query for errors */
     double extra_s;     /* the time that it needs beyond WIRE_TIMEOUT_S */
     size_t extra_bytes; /* the length of a long reply */
+    /* Called with `context` once a single query has gone, to set off what it waits for. May be NULL. */
+    bool (*meanwhile)(void *context, GError **error);
+    void *context;
     /* One of these two. */
     bool (*accept)(const char *reply, void *result);
     GBytes **block;

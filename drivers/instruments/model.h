@@ -129,7 +129,7 @@ typedef struct {
     /* From INIT until it heeds the first pulse from a scanner, less the time that a contact takes to close; 0 if the
      * driver knows no trigger input. */
     double arming_s;
-    const char *drain_query; /* gives the readings so far, in a block; without it, FETC? waits for all */
+    const char *drain_query; /* gives the readings so far, in a block; without it, READ? waits for all */
     unsigned fastest_baud;
     bool (*read_typed)(Instrument *meter, double *volts, GError **error); /* in place of all commands; usually NULL */
 } MeterTable;

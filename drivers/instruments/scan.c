@@ -194,11 +194,12 @@ static double expected_s(const Instrument *meter, const Scan *scan)
     return (scan->sweeps - 1) * fmax(scan->period_s, sweep_s) + sweep_s - SCAN_SWITCHING_S / 2;
 }
 
+/* Readings leave as they are taken, so only the last is sure to have been on its way after the scan. */
 static void note_time(const Instrument *meter, Scan *scan, double began_s)
 {
-    double bits = wire_is_serial(meter) ? scan->count * scan->sweeps * READING_BITS : 0;
+    double way_s = wire_is_serial(meter) ? (double)READING_BITS / meter->model->meter.fastest_baud : 0;
 
-    scan->took_s = instrument_now(meter) - began_s - bits / MAX(meter->model->meter.fastest_baud, 1);
+    scan->took_s = instrument_now(meter) - began_s - way_s;
 }
 
 static bool run_with_own_meter(Instrument *unit, Scan *scan, GError **error)
@@ -272,15 +273,33 @@ static bool drain(Instrument *meter, Scan *scan, double began_s, GError **error)
     return true;
 }
 
-static bool fetch(Instrument *meter, Scan *scan, GError **error)
+typedef struct {
+    Instrument *meter;
+    Instrument *unit;
+    double spare_s;
+} Start;
+
+/* Once the meter can heed a pulse. */
+static bool start_unit(void *context, GError **error)
+{
+    const Start *start = context;
+    Instrument *meter = start->meter;
+    double later_s = wire_is_serial(meter) ? 0 : fmax(0, meter->memory.quickest_s - start->unit->memory.quickest_s);
+    double armed_s = meter->memory.line_sent_s + meter->model->meter.arming_s + later_s + start->spare_s;
+
+    return wire_sleep(meter, armed_s - instrument_now(meter), error) && conversation_send(start->unit, "INIT", error);
+}
+
+static bool read_at_once(Start *start, const char *query, Scan *scan, GError **error)
 {
     WantedReadings wanted = {.volts = scan->volts, .count = scan->count * scan->sweeps};
-    Exchange exchange = {.query = "FETC?", .extra_s = 2 * expected_s(meter, scan)};
+    Exchange exchange = {
+        .query = query, .extra_s = 2 * expected_s(start->meter, scan), .meanwhile = start_unit, .context = start};
     g_autoptr(GError) problem = NULL;
 
-    if (meter_ask_readings(meter, exchange, &wanted, &problem))
+    if (meter_ask_readings(start->meter, exchange, &wanted, &problem))
         return true;
-    if (bms_error_is(problem, BMS_ERROR_TIMEOUT)) {
+    if (bms_error_is(problem, BMS_ERROR_TIMEOUT) && !start->unit->link_failed) {
         g_autofree char *message = problem->message;
 
         problem->message = g_strconcat(message, "; check both trigger cables between it and the scanner", NULL);
@@ -292,25 +311,21 @@ static bool fetch(Instrument *meter, Scan *scan, GError **error)
 /* The scanner advances only on a reading, so a pulse that the meter misses stalls the scan, and shifts no reading. */
 static bool try_triggered(Instrument *meter, Instrument *unit, Scan *scan, double spare_s, GError **error)
 {
-    const MeterTable *table = &meter->model->meter;
+    bool drains = meter->model->meter.drain_query != NULL;
     unsigned count = scan->count * scan->sweeps;
-    g_autofree char *arm =
-        count == meter->memory.meter_triggers ? g_strdup("INIT") : g_strdup_printf("TRIG:COUN %u;:INIT", count);
-    double later_s = wire_is_serial(meter) ? 0 : fmax(0, meter->memory.quickest_s - unit->memory.quickest_s);
+    const char *arm = drains ? "INIT" : meter->model->meter.read_query;
+    g_autofree char *line =
+        count == meter->memory.meter_triggers ? g_strdup(arm) : g_strdup_printf("TRIG:COUN %u;:%s", count, arm);
+    Start start = {meter, unit, spare_s};
 
     meter->memory.meter_triggers = count;
     unit->memory.selection = SELECTION_IN_DOUBT;
-    if (!conversation_send(meter, arm, error) ||
-        !wire_sleep(meter, meter->memory.line_sent_s + table->arming_s + later_s + spare_s - instrument_now(meter),
-                    error) ||
-        !conversation_send(unit, "INIT", error))
+    if (drains && (!conversation_send(meter, line, error) || !start_unit(&start, error)))
         return false;
-
-    double began_s = unit->memory.line_sent_s;
     meter->one_try = true;
-    bool read = table->drain_query != NULL ? drain(meter, scan, began_s, error) : fetch(meter, scan, error);
+    bool read = drains ? drain(meter, scan, unit->memory.line_sent_s, error) : read_at_once(&start, line, scan, error);
     meter->one_try = false;
-    note_time(meter, scan, began_s);
+    note_time(meter, scan, unit->memory.line_sent_s);
     return read;
 }
 

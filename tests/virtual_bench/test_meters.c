@@ -134,9 +134,21 @@ static void a_host_that_ignores_dtr_overruns_the_34401a(void **state)
     }
 }
 
+static void a_34401a_sends_each_reading_as_it_is_taken(void **state G_GNUC_UNUSED)
+{
+    g_autoptr(Rig) rig = rig_new((RigSetup){.bench = "lab"});
+
+    rig_ask(rig, ROLE_METER, "SYST:REM;:ZERO:AUTO OFF;:VOLT:NPLC 10;RANG 10;:SAMP:COUN 21;*OPC?");
+
+    /* Only the last has still to cross the line, where FETC? sends all afterwards: 20 more, of 16 bytes. */
+    double streamed_s = time_to_answer(rig, ROLE_METER, "READ?     ");
+    assert_near(time_to_answer(rig, ROLE_METER, "INIT;FETC?") - streamed_s, 20 * 16 * 10.5 / 9600, 0.03);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_34401a_sends_each_reading_as_it_is_taken),
         cmocka_unit_test(each_seed_is_another_meter_within_its_one_year_accuracy),
         cmocka_unit_test(a_reading_takes_its_aperture_and_autozero_doubles_that),
         cmocka_unit_test(a_short_aperture_is_noisier),
