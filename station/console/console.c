@@ -148,6 +148,8 @@ static Changes finish_opening(Job *job)
     if (console->private->station == NULL)
         return CHANGED_ALL;
     console->setup = station_setup(console->private->station);
+    /* For the engineer who starts it, who also finds them in the check of the bench. */
+    g_printerr("%s", console->setup->warnings->str);
     console->simulated = station_is_simulated(console->private->station);
     console->defects = console->options->is_virtual ? circuit_defect_names(console->setup->board) : NULL;
     console->progress = ((OpeningJob *)job)->progress;

@@ -35,7 +35,8 @@ class Files(StationTest):
     def test_numbered_stations_stay_apart(self):
         for name in ("LINE #1", "LINE #2"):
             report = self.scratch / "run.json"
-            self.assert_status(self.run_virtual("--bench", self.bench("station = " + name), "--json", report, *SHORT), 0)
+            bench = self.bench("station = " + name)
+            self.assert_status(self.run_virtual("--bench", bench, "--json", report, *SHORT), 0)
             self.assertIn(json.dumps(name), report.read_text())
 
     def test_name_that_is_cut_at_a_comment_gets_a_warning(self):
