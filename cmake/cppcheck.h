@@ -4,3 +4,4 @@
 #define G_GNUC_PRINTF(format, first)
 #define BMS_VERSION "0"
 #define BMS_BUILD_DAY 20000
+#define G_DEFINE_EXTENDED_ERROR(Type, prefix)

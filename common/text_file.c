@@ -144,7 +144,8 @@ static char *convert(const char *path, const char *bytes, const CodePage *page, 
 static char *decode_code_page(const char *path, const char *bytes, GString *warnings, GError **error)
 {
     static const CodePage WESTERN = {"WINDOWS-1252", "Windows-1252", CODE_PAGE_WESTERN};
-    CodePageGuess guess = g_str_has_prefix(bytes, BYTE_ORDER_MARK) ? (CodePageGuess){0} : code_page_guess(bytes);
+    static const CodePageGuess NO_GUESS = {0};
+    CodePageGuess guess = g_str_has_prefix(bytes, BYTE_ORDER_MARK) ? NO_GUESS : code_page_guess(bytes);
     CodePageKind kind = guess.best != NULL ? guess.best->kind : CODE_PAGE_DAMAGED_UTF8;
     const char *first_invalid;
 
