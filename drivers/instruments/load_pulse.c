@@ -12,7 +12,8 @@ bool load_set_pulse(Instrument *load, const LoadPulse *pulse, GError **error)
     load->memory.amps.known = false;
     return output_within_rating(load, pulse->top_a, load->memory.load_max_a.value, "A", error) &&
            output_command(load, channel, table->pulse.enter, 0, error) &&
-           output_command(load, channel, table->pulse.slew, load_slew_a_per_s(load->model, pulse->slew_a_per_s) / 1e6, error) &&
+           output_command(load, channel, table->pulse.slew, load_slew_a_per_s(load->model, pulse->slew_a_per_s) / 1e6,
+                          error) &&
            output_set(load, channel, &table->pulse.base_a, pulse->base_a, error) &&
            output_set(load, channel, &table->pulse.top_a, pulse->top_a, error) &&
            output_set(load, channel, &table->pulse.width_ms, 1e3 * pulse->width_s, error);

@@ -1,4 +1,5 @@
-/* A meter that a person reads. Each reading is typed twice, since no check of its size can find a slip in a last digit. */
+/* A meter that a person reads. Each reading is typed twice, since no check of its size can find a slip in a last digit.
+ */
 #include <math.h>
 
 #include "common/quantity.h"
@@ -26,8 +27,8 @@ static bool check(G_GNUC_UNUSED Instrument *meter, G_GNUC_UNUSED GError **error)
 /* NAN for what is no reading. A decimal comma will do. */
 static bool ask_number(Instrument *meter, Chore chore, Doubt doubt, double *volts, GError **error)
 {
-    g_autofree char *reply =
-        operator_ask(meter->port, &(OperatorPrompt){.chores = CHORE_BIT(chore), .doubt = doubt}, OPERATOR_PATIENCE_S, error);
+    g_autofree char *reply = operator_ask(meter->port, &(OperatorPrompt){.chores = CHORE_BIT(chore), .doubt = doubt},
+                                          OPERATOR_PATIENCE_S, error);
 
     if (reply != NULL && (!number_parse(g_strdelimit(reply, ",", '.'), volts) || fabs(*volts) > TOP_RANGE_V))
         *volts = NAN;

@@ -44,5 +44,6 @@ static char *reply(G_GNUC_UNUSED void *context)
 
 void terminal_prompts_offer(Options *options)
 {
-    options->screen = (OperatorScreen){.show = show, .reply = isatty(STDIN_FILENO) && !options->is_virtual ? reply : NULL};
+    options->screen =
+        (OperatorScreen){.show = show, .reply = isatty(STDIN_FILENO) && !options->is_virtual ? reply : NULL};
 }

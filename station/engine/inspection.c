@@ -106,7 +106,7 @@ static void inspect_wiring(const Equipment *equipment, GArray *findings)
     g_autoptr(GError) ends = NULL;
     g_autoptr(GError) loop = NULL;
 
-    if (!contacts_can_measure_ends(equipment, &ends))
+    if (!equipment_meters_by_hand(equipment) && !contacts_can_measure_ends(equipment, &ends))
         inspection_add(findings, "Wiring", FINDING_WARNING, "contacts", ends->message);
     if (!loop_blocks(equipment, &loop))
         inspection_add(findings, "Wiring", FINDING_WARNING, "current loop", loop->message);

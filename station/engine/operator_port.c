@@ -35,11 +35,12 @@ static bool is_reading(const OperatorPort *port)
 static bool pass_to_hands(OperatorPort *port, GError **error)
 {
     port->awaiting = AWAITING_HANDS;
-    return port_clear(port->hands, error) &&
-           port_write(port->hands, port->line, strlen(port->line), clock_now(port->base.clock) + HANDS_PATIENCE_S, error);
+    return port_clear(port->hands, error) && port_write(port->hands, port->line, strlen(port->line),
+                                                        clock_now(port->base.clock) + HANDS_PATIENCE_S, error);
 }
 
-static bool write_prompt(Port *base, const uint8_t *bytes, size_t count, G_GNUC_UNUSED double deadline_s, GError **error)
+static bool write_prompt(Port *base, const uint8_t *bytes, size_t count, G_GNUC_UNUSED double deadline_s,
+                         GError **error)
 {
     OperatorPort *port = (OperatorPort *)base;
     bool attended = port->screen->reply != NULL;

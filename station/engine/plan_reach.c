@@ -11,8 +11,9 @@ static char *why_pointless(const PlannedStep *step)
         double uncertainty = unit_from_si(declared->uncertainty, limit->unit);
 
         if (limit_uncertainty_ratio(limit, limit->guard * uncertainty) < LEAST_RATIO)
-            return g_strdup_printf("it would be pointless: %s has a U of %s %s here, so its limits would fail good boards",
-                                   declared->name, number_text_fixed(uncertainty, 1).text, unit_symbol(limit->unit));
+            return g_strdup_printf(
+                "it would be pointless: %s has a U of %s %s here, so its limits would fail good boards", declared->name,
+                number_text_fixed(uncertainty, 1).text, unit_symbol(limit->unit));
     }
     return NULL;
 }

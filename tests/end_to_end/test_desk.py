@@ -3,7 +3,7 @@
 import unittest
 
 from tests.support.desk import DESK, SETS, TRUTH, TYPED_METER, doubts, prompts, trimmed_error_mv
-from tests.support.station import BOARD, StationTest
+from tests.support.station import BOARD, STATION, VIRTUAL_BENCH, StationTest
 
 FILE = "fixtures/benches/desk.ini"
 
@@ -17,7 +17,7 @@ class DeskTest(StationTest):
 
     def assert_near(self, outcome, name, truth, share):
         self.assertAlmostEqual(outcome.value(name), truth, delta=share * truth, msg=name)
-        self.assertAlmostEqual(outcome.value(name), truth, delta=float(outcome.rows[name]["uncertainty"]) * 1.5, msg=name)
+        self.assertAlmostEqual(outcome.value(name), truth, delta=float(outcome.rows[name]["uncertainty"]), msg=name)
 
     def number_of(self, outcome, words, nth=0):
         return [number for number, text in enumerate(prompts(outcome), 1) if words in text][nth]
@@ -55,17 +55,18 @@ class WholeRuns(DeskTest):
                 self.assertEqual(outcome.rows["ocd.delay"]["verdict"], "PASS")
 
     def test_bad_boards_fail_and_are_not_taken_for_slips(self):
-        for sets, defect, row in ((["scd.delay_us=150"], (), "scd.delay"), (["ship.current_ua=9"], (), "ship.current"),
-                                  (["cell07.leak_ua=4500"], (), "ladder_drain.07"),
-                                  ([], ("--defect", "balance05-06.swapped"), "balance_current.05")):
+        for step, flaw, row in (("scd", "--set=scd.delay_us=150", "scd.delay"),
+                                ("ship", "--set=ship.current_ua=9", "ship.current"),
+                                ("ship", "--set=cell07.leak_ua=4500", "ladder_drain.07"),
+                                ("balancing", "--defect=balance05-06.swapped", "balance_current.05")):
             with self.subTest(row):
-                step = {"sc": "scd", "sh": "ship", "la": "ship", "ba": "balancing"}[row[:2]]
-                outcome = self.run_virtual(*DESK, "--only", step, *defect, sets=sets)
+                outcome = self.run_virtual(*DESK, "--only", step, flaw)
                 self.assert_verdict(outcome, "FAIL")
                 self.assertEqual(outcome.rows[row]["verdict"], "FAIL")
 
     def test_a_poor_desk_is_an_error_that_says_what_is_wrong(self):
-        for setting, step, words in (("fixture.loop_uh=20", "scd", "inductance"), ("fixture.pin00_ohm=2", "contacts", "tap 0"),
+        for setting, step, words in (("fixture.loop_uh=20", "scd", "inductance"),
+                                     ("fixture.pin00_ohm=2", "contacts", "tap 0"),
                                      ("fixture.pin06_ohm=1", "contacts", "tap 6"),
                                      ("fixture.supply_drift_ppm=1500", "contacts", "drifted")):
             with self.subTest(setting):
@@ -74,8 +75,8 @@ class WholeRuns(DeskTest):
                 self.assertIn(words, outcome.text)
 
     def test_a_load_that_gives_no_pulse_is_found_out(self):
-        load = self.edited("drivers/instruments/DL3021.ini", ("pulse_trigger = :TRIG", "pulse_trigger = :TRIG:SOUR BUS"),
-                           name="DL3021.ini")
+        load = self.edited("drivers/instruments/DL3021.ini",
+                           ("pulse_trigger = :TRIG", "pulse_trigger = :TRIG:SOUR BUS"), name="DL3021.ini")
         bench = self.edited(FILE, ("model = DL3021", f"model = {load}"))
         outcome = self.run_virtual("--bench", bench, "--only", "ocd")
         self.assert_verdict(outcome, "ERROR")
@@ -106,9 +107,24 @@ class Slips(DeskTest):
         self.assert_verdict(outcome, "ERROR")
         self.assertIn("bypass is fitted", outcome.text)
 
+    def test_balancing_shows_the_wrong_cell_where_the_rungs_are_alike(self):
+        bench = self.edited(FILE, ("ladder_ohm =", "ladder_ohm = " + "10, " * 16 + "10\n#"), ("pct = 0.1", "pct = 0.2"))
+        for prompt in (1, 17, 19):
+            with self.subTest(prompt):
+                outcome = self.run_desk("--bench", bench, "--only", "trim", sets=[f"operator.wrong_cell={prompt}"])
+                self.assertEqual(doubts(outcome), ["The meter seems to be somewhere else."])
+                self.assertLess(trimmed_error_mv(outcome), 5)
+
+    def test_with_a_scanner_that_bypass_is_asked_for_again(self):
+        bench = self.edited(FILE, ("[scanner]\nmodel = manual", "[scanner]\nmodel = 34970A"))
+        outcome = self.run_desk("--bench", bench, "--only", "trim", sets=["operator.skip=1"])
+        self.assert_verdict(outcome, "PARTIAL")
+        self.assertEqual(doubts(outcome), ["The bypass makes no contact."])
+
     def test_no_skipped_prompt_or_reversed_lead_changes_a_current(self):
         only = ("--only", "ocd,standby")
-        for slip in [f"skip={n}" for n in range(1, len(prompts(self.run_desk(*only))) + 1)] + ["reversed=3", "reversed=5"]:
+        skips = [f"skip={number + 1}" for number in range(len(prompts(self.run_desk(*only))))]
+        for slip in [*skips, "reversed=3", "reversed=5"]:
             with self.subTest(slip):
                 outcome = self.run_desk(*only, sets=[f"operator.{slip}"])
                 self.assert_verdict(outcome, "PARTIAL")
@@ -205,6 +221,11 @@ class Choosing(DeskTest):
                 self.assertIn(words, outcome.text)
         alike = self.run_desk("--bench", self.edited(FILE, TYPED_METER, ("9.88", "10.47")))
         self.assertIn("rungs 1 and 2 are so alike", alike.text)
+
+    def test_safe_says_what_is_left_to_the_person(self):
+        outcome = self.execute([VIRTUAL_BENCH, "--board", BOARD, "--bench", "desk", "--", STATION, "safe"])
+        self.assert_status(outcome, 0)
+        self.assertIn("Switch the current loop's supply off by hand", outcome.text)
 
     def test_a_real_desk_needs_a_person(self):
         addresses = ("tcp://127.0.0.1:1", "tcp://127.0.0.1:2", "tcp://127.0.0.1:3", "ftdi://")

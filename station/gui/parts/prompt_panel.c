@@ -1,7 +1,5 @@
 #include "station/gui/parts/prompt_panel.h"
 
-#include <glib/gi18n.h>
-
 #include "station/gui/pictures/desk_picture.h"
 
 /* Far longer than a scanner takes between two keys. */

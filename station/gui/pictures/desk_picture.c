@@ -1,7 +1,5 @@
 #include "station/gui/pictures/desk_picture.h"
 
-#include <glib/gi18n.h>
-
 #include "station/gui/pictures/plot.h"
 
 /* The drawing's own units, which are scaled to fit. */
@@ -36,7 +34,8 @@ static void pen(const Drawing *drawing, bool picked_out)
 }
 
 /* Centred on the point. */
-static void box(const Drawing *drawing, double x, double y, double width, double height, const char *text, bool picked_out)
+static void box(const Drawing *drawing, double x, double y, double width, double height, const char *text,
+                bool picked_out)
 {
     cairo_t *cr = drawing->plot.cr;
 
@@ -60,7 +59,8 @@ static void draw_board(const Drawing *drawing)
     bool unplugging = asks(drawing, CHORE_UNPLUG);
     double left = FIRST_TAP_X - 30;
 
-    box(drawing, (left + BOARD_RIGHT) / 2, (BOARD_TOP + BOARD_BOTTOM) / 2, BOARD_RIGHT - left, BOARD_BOTTOM - BOARD_TOP, "", false);
+    box(drawing, (left + BOARD_RIGHT) / 2, (BOARD_TOP + BOARD_BOTTOM) / 2, BOARD_RIGHT - left, BOARD_BOTTOM - BOARD_TOP,
+        "", false);
     plot_text(&drawing->plot, 400, BOARD_TOP + 14, 0.5, _("Board"));
     box(drawing, 590, BOARD_TOP - 12, 110, 24, _("Wake"), asks(drawing, CHORE_WAKE));
     pen(drawing, plugging || unplugging);
@@ -120,7 +120,11 @@ static void draw_loop(const Drawing *drawing)
     cairo_line_to(drawing->plot.cr, inner_x, BOARD_BOTTOM - 10);
     cairo_line_to(drawing->plot.cr, BOARD_RIGHT, BOARD_BOTTOM - 10);
     cairo_stroke(drawing->plot.cr);
-    box(drawing, LOOP_X, BOARD_TOP + 10, 130, 40, on ? _("Supply: ON") : off ? _("Supply: OFF") : _("Supply"), on || off);
+    box(drawing, LOOP_X, BOARD_TOP + 10, 130, 40,
+        on    ? _("Supply: ON")
+        : off ? _("Supply: OFF")
+              : _("Supply"),
+        on || off);
     plot_text(&drawing->plot, LOOP_X + 12, BOARD_TOP + 42, 0.5, "+");
     box(drawing, LOOP_X, CLIP_Y, 70, 26, _("Shunt"), asks(drawing, CHORE_METER_ON_LOOP));
     box(drawing, LOOP_X - 45, LADDER_Y + 20, 70, 26, _("Load"), false);

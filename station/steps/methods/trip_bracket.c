@@ -13,8 +13,10 @@
 /* Assumed, of the load's timer. */
 #define WIDTH_TOLERANCE 0.01
 #define WIDTH_OFFSET_S 2e-6
-/* A sound gate is down to 90 % within this: a tenth of the 60 us that a bq769x0 takes for the whole fall. */
-#define GATE_S 6e-6
+/* After the flag, a sound gate is down to 90 % within this: a tenth of the 90 us that a bq769x0 may take for the whole
+ * fall; or the whole turn-off of a bq76200. */
+#define LOW_SIDE_GATE_S 9e-6
+#define HIGH_SIDE_GATE_S 20e-6
 /* The loop must follow at this share of the load's slew at the least. */
 #define LEAST_SLEW_SHARE 0.5
 
@@ -33,6 +35,11 @@ bool trip_bracket_is_possible(const Equipment *equipment, double nominal_delay_s
                     number_text(1e3 * nominal_delay_s / 2).text);
 }
 
+static double gate_s(const BoardFile *board)
+{
+    return board->low_side_fets ? LOW_SIDE_GATE_S : HIGH_SIDE_GATE_S;
+}
+
 static bool scatter_matters(const TripBracket *bracket, double delay_s)
 {
     return bracket->scatter_s > RESOLUTION * delay_s;
@@ -47,7 +54,7 @@ static double uncertainty_s(const Equipment *equipment, const TripBracket *brack
                           ? 2 * sqrt(STEP_S * bracket->scatter_s / 3)
                           : uncertainty_of_bound(RESOLUTION * delay_s / 2 + bracket->scatter_s);
 
-    return hypot(search_s, uncertainty_of_bound(hypot(hypot(edge_s, timer_s), GATE_S / 2)));
+    return hypot(search_s, uncertainty_of_bound(hypot(hypot(edge_s, timer_s), gate_s(equipment->board) / 2)));
 }
 
 double trip_bracket_uncertainty_s(const Equipment *equipment, const TripBracket *bracket)
@@ -135,6 +142,6 @@ bool trip_bracket_find(Step *step, const TripBracket *bracket, Threshold *delay_
     if ((scatter_matters(bracket, found_s) && !average_out_scatter(&trial, &found_s, error)) ||
         !check_edge(&trial, found_s, error))
         return false;
-    delay_s->level = (Reading){found_s + GATE_S / 2, uncertainty_s(step->equipment, bracket, found_s)};
+    delay_s->level = (Reading){found_s + gate_s(step->board) / 2, uncertainty_s(step->equipment, bracket, found_s)};
     return true;
 }

@@ -1,5 +1,5 @@
-/* A current trip timed without a scope: by the shortest pulse, timed by the load, after which the AFE's flag is set. The
- * gate is not seen. */
+/* A current trip timed without a scope: by the shortest pulse, timed by the load, after which the AFE's flag is set.
+ * The gate is not seen. */
 #pragma once
 
 #include "fixtures/links/afe.h"
