@@ -3,6 +3,10 @@
 
 /* The firmware that it holds at the end of the run. */
 #define FACT_FIRMWARE_LEFT "firmware.left"
+/* On a board without test-mode firmware: the trims that the station applied to its readings, and those that it has
+ * verified and keeps. */
+#define FACT_CALIBRATION_APPLIED "calibration.applied"
+#define FACT_CALIBRATION_STORED "calibration.stored"
 /* Set only if it held another serial, which is the value: the run wrote its own over that, or refused the board. */
 #define FACT_REASSIGNED "serial.reassigned_from"
 #define FACT_REFUSED "serial.refused"

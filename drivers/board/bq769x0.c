@@ -8,8 +8,6 @@
 #include "common/uncertainty.h"
 
 #define BASE_GAIN_UV 365
-#define CODE_MASK 0x3FFF
-#define CC_CFG_VALUE 0x19
 
 #define CONVERSION_POLL_S 0.05
 #define COUNTER_POLL_S 0.005
@@ -91,20 +89,30 @@ static bool read_trim(Bq769x0 *afe, int *gain_uv, int *offset_uv, GError **error
     return true;
 }
 
-bool bq769x0_start(Bq769x0 *afe, GError **error)
+static bool start(Bq769x0 *afe, uint8_t control_mask, GError **error)
 {
-    static const Bq769x0Change START = {
-        .mask = {[SYS_CTRL1] = ADC_EN | SHUT_BITS, [SYS_CTRL2] = 0xFF, [CC_CFG] = 0xFF},
+    const Bq769x0Change change = {
+        .mask = {[SYS_CTRL1] = ADC_EN | SHUT_BITS, [SYS_CTRL2] = control_mask, [CC_CFG] = 0xFF},
         .bits = {[SYS_CTRL1] = ADC_EN, [SYS_CTRL2] = CC_EN, [CC_CFG] = CC_CFG_VALUE},
     };
     int gain_uv = 0;
 
     afe->gain_uv = 0;
-    if (!read_trim(afe, &gain_uv, &afe->offset_uv, error) || !bq769x0_change(afe, &START, error))
+    if (!read_trim(afe, &gain_uv, &afe->offset_uv, error) || !bq769x0_change(afe, &change, error))
         return false;
     afe->gain_uv = gain_uv;
     afe->started_s = clock_now(i2c_clock(afe->i2c));
     return true;
+}
+
+bool bq769x0_start(Bq769x0 *afe, GError **error)
+{
+    return start(afe, 0xFF, error);
+}
+
+bool bq769x0_start_converters(Bq769x0 *afe, GError **error)
+{
+    return start(afe, CC_EN, error);
 }
 
 bool bq769x0_trim_is_zero(const Bq769x0 *afe)
@@ -137,7 +145,7 @@ bool bq769x0_confirm(Bq769x0 *afe, const char **lost, GError **error)
         *lost = "settings";
     else
         *lost = NULL;
-    return true;
+    return bq769x0_park(afe, error);
 }
 
 bool bq769x0_require_started(const Bq769x0 *afe, GError **error)
@@ -166,7 +174,7 @@ bool bq769x0_set_delays_disabled(Bq769x0 *afe, bool disabled, GError **error)
     return change_control(afe, DELAY_DIS, disabled ? DELAY_DIS : 0, error);
 }
 
-bool bq769x0_read_flags(Bq769x0 *afe, unsigned *flags, GError **error)
+static bool poll_flags(Bq769x0 *afe, unsigned *flags, GError **error)
 {
     uint8_t status;
 
@@ -174,6 +182,16 @@ bool bq769x0_read_flags(Bq769x0 *afe, unsigned *flags, GError **error)
         return false;
     *flags = status & ALL_FLAGS;
     return true;
+}
+
+bool bq769x0_read_flags(Bq769x0 *afe, unsigned *flags, GError **error)
+{
+    return poll_flags(afe, flags, error) && bq769x0_park(afe, error);
+}
+
+bool bq769x0_clear_flags(Bq769x0 *afe, unsigned flags, GError **error)
+{
+    return bq769x0_write_flags(afe, flags, error) && bq769x0_park(afe, error);
 }
 
 bool bq769x0_read_fets(Bq769x0 *afe, bool *charge, bool *discharge, GError **error)
@@ -184,7 +202,7 @@ bool bq769x0_read_fets(Bq769x0 *afe, bool *charge, bool *discharge, GError **err
         return false;
     *charge = (control & CHG_ON) != 0;
     *discharge = (control & DSG_ON) != 0;
-    return true;
+    return bq769x0_park(afe, error);
 }
 
 static bool fail_on_faults(const Bq769x0 *afe, const char *fet, unsigned faults, GError **error)
@@ -245,7 +263,7 @@ bool bq769x0_read_cells(Bq769x0 *afe, double *volts, GError **error)
         if (!bq769x0_read(afe, VC1_HI, registers, 2 * afe->inputs, error))
             return false;
         if (convert_cells(afe, registers, volts) || overdue)
-            return true;
+            return bq769x0_park(afe, error);
     } while (clock_sleep(clock, CONVERSION_POLL_S, error));
     return false;
 }
@@ -256,10 +274,10 @@ static bool clear_counter_flag(Bq769x0 *afe, double *cleared_s, GError **error)
     for (int i = 0; i < COUNTER_CLEARS; i++) {
         unsigned flags;
 
-        if (!bq769x0_clear_flags(afe, BQ769X0_CC_READY, error))
+        if (!bq769x0_write_flags(afe, BQ769X0_CC_READY, error))
             return false;
         *cleared_s = clock_now(i2c_clock(afe->i2c));
-        if (!bq769x0_read_flags(afe, &flags, error))
+        if (!poll_flags(afe, &flags, error))
             return false;
         if (!(flags & BQ769X0_CC_READY))
             return true;
@@ -274,7 +292,8 @@ typedef struct {
     double before_s;
 } Conversion;
 
-static bool await_conversion(Bq769x0 *afe, Conversion *conversion, GError **error)
+/* Watching for another master meanwhile makes the polls slower. */
+static bool await_conversion(Bq769x0 *afe, bool watching, Conversion *conversion, GError **error)
 {
     Clock *clock = i2c_clock(afe->i2c);
 
@@ -283,11 +302,11 @@ static bool await_conversion(Bq769x0 *afe, Conversion *conversion, GError **erro
         return false;
 
     double deadline_s = clock_now(clock) + COUNTER_PATIENCE_S;
-    while (clock_sleep(clock, COUNTER_POLL_S, error)) {
+    while ((!watching || bq769x0_park(afe, error)) && clock_sleep(clock, COUNTER_POLL_S, error)) {
         double asked_s = clock_now(clock);
         unsigned flags;
 
-        if (!bq769x0_read_flags(afe, &flags, error))
+        if (!poll_flags(afe, &flags, error))
             return false;
         conversion->before_s = clock_now(clock);
         if (flags & BQ769X0_CC_READY)
@@ -310,14 +329,14 @@ bool bq769x0_time_frame(Bq769x0 *afe, double wanted_uncertainty_s, Reading *fram
     unsigned frames = 0;
 
     *frame_s = (Reading){0, INFINITY};
-    if (!await_conversion(afe, &first, error))
+    if (!await_conversion(afe, false, &first, error))
         return false;
 
     Conversion last = first;
     for (unsigned tries = 0; tries < MOST_FRAMES_TIMED && frame_s->uncertainty > wanted_uncertainty_s; tries++) {
         double former_s = last.after_s;
 
-        if (!await_conversion(afe, &last, error))
+        if (!await_conversion(afe, false, &last, error))
             return false;
         /* A flag that was cleared this late may have hidden a conversion: the count starts again. */
         if (last.cleared_s - former_s > BQ769X0_FRAME_S / 2) {
@@ -337,13 +356,19 @@ bool bq769x0_time_frame(Bq769x0 *afe, double wanted_uncertainty_s, Reading *fram
 bool bq769x0_await_sense(Bq769x0 *afe, double since_s, double *volts, GError **error)
 {
     Conversion conversion;
-    uint8_t code[2];
 
     /* One that ends sooner than this may have begun too early. */
-    if (!change_control(afe, CC_EN, CC_EN, error) ||
-        !clock_sleep_until(i2c_clock(afe->i2c), since_s + BQ769X0_FRAME_S * (1 + BQ769X0_TIME_TOLERANCE), error) ||
-        !await_conversion(afe, &conversion, error) || !bq769x0_read(afe, CC_HI, code, 2, error))
+    return change_control(afe, CC_EN, CC_EN, error) &&
+           clock_sleep_until(i2c_clock(afe->i2c), since_s + BQ769X0_FRAME_S * (1 + BQ769X0_TIME_TOLERANCE), error) &&
+           await_conversion(afe, true, &conversion, error) && bq769x0_read_sense(afe, volts, error);
+}
+
+bool bq769x0_read_sense(Bq769x0 *afe, double *volts, GError **error)
+{
+    uint8_t code[2];
+
+    if (!bq769x0_read(afe, CC_HI, code, 2, error))
         return false;
     *volts = (int16_t)(code[0] << 8 | code[1]) * BQ769X0_SENSE_COUNT_V;
-    return true;
+    return bq769x0_park(afe, error);
 }

@@ -85,6 +85,8 @@ bool bq769x0_detect(Bq769x0 *afe, Bq769x0Variant *found, GError **error);
 /* After each boot: reads the factory gain and offset, sets CC_CFG, and turns the ADC and the coulomb counter on,
  * with the FETs off and delays enabled. */
 bool bq769x0_start(Bq769x0 *afe, GError **error);
+/* The same, but the FETs and the delays stay as they are. */
+bool bq769x0_start_converters(Bq769x0 *afe, GError **error);
 double bq769x0_gain_v(const Bq769x0 *afe);
 double bq769x0_offset_v(const Bq769x0 *afe);
 
@@ -113,6 +115,8 @@ bool bq769x0_time_frame(Bq769x0 *afe, double wanted_uncertainty_s, Reading *fram
 /* Waits until the coulomb counter has finished a conversion that began after `since_s`; positive is charge.
  * Turns the counter on if standby has turned it off. */
 bool bq769x0_await_sense(Bq769x0 *afe, double since_s, double *volts, GError **error);
+/* Its last conversion. */
+bool bq769x0_read_sense(Bq769x0 *afe, double *volts, GError **error);
 
 /* What bq769x0_set_protection() was last asked for. */
 Bq769x0Protection bq769x0_protection_asked(const Bq769x0 *afe);
@@ -122,3 +126,28 @@ bool bq769x0_trim_is_zero(const Bq769x0 *afe);
 bool bq769x0_cells_are_zero(const Bq769x0 *afe, const double *volts);
 /* After protections have been set: `lost` says what is no longer as it was then, or is NULL. */
 bool bq769x0_confirm(Bq769x0 *afe, const char **lost, GError **error);
+
+/* The rest is for a board on which the station takes the MCU's place. */
+
+#define BQ769X0_SHARED_ADVICE "check that the board's MCU is blank, or is held in reset, and check the reset relay"
+
+/* Right after a boot: fails with BMS_ERROR_BENCH if another master has set the chip up. From then on any call fails so,
+ * if it finds that another master has used the chip; until the chip is ceded. With `must_watch`, not being able to
+ * find that out is an error too. */
+bool bq769x0_claim(Bq769x0 *afe, bool must_watch, GError **error);
+void bq769x0_cede(Bq769x0 *afe);
+/* The station is about to reach the chip by other means than these. */
+void bq769x0_forget_pointer(Bq769x0 *afe);
+
+/* In place of the die's temperature, from the next conversion on. Then the voltage at each group's TS pin. */
+bool bq769x0_select_thermistors(Bq769x0 *afe, GError **error);
+bool bq769x0_read_thermistors(Bq769x0 *afe, double *volts, GError **error);
+
+/* Bit 0 is cell 1. Nothing ends it but another call, or the loss of the chip's supply. */
+bool bq769x0_set_balancing(Bq769x0 *afe, uint32_t cells, GError **error);
+
+/* FETs, balancing and coulomb counter off, ALERT low, OV and UV still watched. */
+bool bq769x0_stand_by(Bq769x0 *afe, GError **error);
+bool bq769x0_is_standing_by(Bq769x0 *afe, bool *standing_by, GError **error);
+/* Returns once the chip has fallen silent. */
+bool bq769x0_enter_ship(Bq769x0 *afe, GError **error);

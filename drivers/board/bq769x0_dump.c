@@ -6,7 +6,6 @@
 
 enum {
     BAT_HI = 0x2A,
-    TS1_HI = 0x2C,
 };
 
 #define CODE_MASK 0x3FFF

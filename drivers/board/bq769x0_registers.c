@@ -29,7 +29,7 @@ static uint8_t read_crc_start(uint8_t address)
     return afe_crc(0, (uint8_t)(address << 1 | 1));
 }
 
-static bool strip_crcs(uint8_t address, const uint8_t *bytes, uint8_t *values, size_t count)
+bool bq769x0_strip_crcs(uint8_t address, const uint8_t *bytes, uint8_t *values, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         if (afe_crc(i == 0 ? read_crc_start(address) : 0, bytes[2 * i]) != bytes[2 * i + 1])
@@ -76,7 +76,7 @@ static bool read_copies(Bq769x0 *afe, I2cTries *tries, const I2cTransfer *lead, 
 
         bool intact = outcome == I2C_DONE;
         for (size_t i = 0; intact && crc && i < copy_count; i++)
-            intact = strip_crcs(afe->variant.address, bytes[i], copies[i], count);
+            intact = bq769x0_strip_crcs(afe->variant.address, bytes[i], copies[i], count);
         if (intact) {
             tries->answered = true;
             return true;
@@ -148,6 +148,8 @@ bool bq769x0_read(Bq769x0 *afe, uint8_t first, uint8_t *values, size_t count, GE
      * 0xFF on. A CRC stops that; without one, two bytes end it before it can wrap round to the settings. */
     size_t step = afe->variant.crc ? count : 2;
 
+    if (!bq769x0_check_parked(afe, error))
+        return false;
     for (size_t at = 0; at < count; at += step) {
         if (!read_agreed(afe, NULL, (uint8_t)(first + at), values + at, MIN(step, count - at), error))
             return false;
@@ -166,12 +168,20 @@ static I2cTransfer spell_write(const Bq769x0 *afe, uint8_t number, uint8_t value
     return (I2cTransfer){.address = address, .out = bytes, .out_count = afe->variant.crc ? 3 : 2};
 }
 
+bool bq769x0_write_once(Bq769x0 *afe, uint8_t number, uint8_t value, I2cOutcome *outcome, GError **error)
+{
+    uint8_t bytes[WRITE_BYTES];
+    I2cTransfer write = spell_write(afe, number, value, bytes);
+
+    return bq769x0_check_parked(afe, error) && i2c_transfer(afe->i2c, &write, outcome, error);
+}
+
 static bool write_register(Bq769x0 *afe, uint8_t number, uint8_t value, GError **error)
 {
     uint8_t bytes[WRITE_BYTES];
     I2cTransfer write = spell_write(afe, number, value, bytes);
 
-    return write_surely(afe, &write, error);
+    return bq769x0_check_parked(afe, error) && write_surely(afe, &write, error);
 }
 
 /* The settings that a write must leave as wanted. */
@@ -287,7 +297,7 @@ bool bq769x0_change(Bq769x0 *afe, const Bq769x0Change *change, GError **error)
 {
     Settings settings;
 
-    return begin_settings(afe, change, &settings, error) && settle(afe, &settings, error);
+    return begin_settings(afe, change, &settings, error) && settle(afe, &settings, error) && bq769x0_park(afe, error);
 }
 
 /* SYS_STAT is one flipped bit from two of the balancing registers, where adjacent bits would harm the chip. */
@@ -317,7 +327,7 @@ static bool clear_flags_unprotected(Bq769x0 *afe, uint8_t flags, GError **error)
     return read_settings(afe, &settings, error) && settle(afe, &settings, error);
 }
 
-bool bq769x0_clear_flags(Bq769x0 *afe, unsigned flags, GError **error)
+bool bq769x0_write_flags(Bq769x0 *afe, unsigned flags, GError **error)
 {
     uint8_t known = (uint8_t)(flags & ALL_FLAGS);
 
@@ -356,8 +366,10 @@ static bool detect_crc(Bq769x0 *probe, bool *crc, GError **error)
 
 bool bq769x0_detect(Bq769x0 *afe, Bq769x0Variant *found, GError **error)
 {
-    Bq769x0 probe = *afe;
+    if (!bq769x0_check_parked(afe, error))
+        return false;
 
+    Bq769x0 probe = *afe;
     probe.variant.crc = false;
     for (unsigned i = 0; i < 2 * DETECT_ROUNDS; i++) {
         bool answered;

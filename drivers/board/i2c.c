@@ -62,6 +62,11 @@ bool i2c_bus_free(I2c *i2c, bool *free_now, GError **error)
     return !i2c_sees_lines(i2c) || i2c->adapter->bus_free(i2c, free_now, error);
 }
 
+bool i2c_reads_plainly(const I2c *i2c)
+{
+    return !i2c->registers_only;
+}
+
 bool i2c_sees_lines(const I2c *i2c)
 {
     return i2c->adapter->bus_free != NULL;

@@ -81,6 +81,9 @@ double i2c_slowness_s(const I2c *i2c);
 
 Clock *i2c_clock(const I2c *i2c);
 
+/* Whether the adapter, once started, can read without writing first. */
+bool i2c_reads_plainly(const I2c *i2c);
+
 #define I2C_MAX_BYTES 256
 
 /* Writes, then reads after a repeated start; either count may be 0, and neither exceeds I2C_MAX_BYTES. */

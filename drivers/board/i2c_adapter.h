@@ -45,7 +45,8 @@ struct I2c {
     bool adapter_lost; /* its state is unknown, and it has to be reset */
     bool lines_in_doubt;
     bool doubtful_silence;
-    unsigned losses; /* transfers in a row without a reply */
+    bool registers_only; /* it writes a register's number before every read */
+    unsigned losses;     /* transfers in a row without a reply */
     unsigned retries;
     unsigned cures; /* retries since i2c_start(), less those of operations that failed anyway */
 };

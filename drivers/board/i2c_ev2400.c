@@ -35,7 +35,6 @@ enum {
 typedef struct {
     I2c base;
     uint16_t id;
-    bool has_raw; /* older firmware can only read and write registers */
 } Ev2400;
 
 static bool fail_garbled(GError **error)
@@ -136,7 +135,7 @@ static bool set_up(I2c *i2c, GError **error)
         return bms_fail(error, BMS_ERROR_BENCH, "it refuses to set its speed, with error 0x%02X", error_code(&reply));
     if (!ask(adapter, &trial, true, &reply, error))
         return false;
-    adapter->has_raw = reply.tag != TAG_NO_REPLY && error_code(&reply) != CODE_UNKNOWN_TAG;
+    i2c->registers_only = reply.tag == TAG_NO_REPLY || error_code(&reply) == CODE_UNKNOWN_TAG;
     return true;
 }
 
@@ -156,7 +155,7 @@ static bool build_request(const Ev2400 *adapter, const I2cTransfer *transfer, Ev
 
     if (transfer->in_count > EV2400_MAX_PAYLOAD - 3)
         return bms_fail(error, BMS_ERROR_USAGE, "it cannot read %zu bytes at a time", transfer->in_count);
-    if (adapter->has_raw) {
+    if (!adapter->base.registers_only) {
         *request = (Ev2400Packet){TAG_RAW, .count = 4, .payload = {address, 0, in_count, (uint8_t)out_count}};
         append(request, transfer->out, out_count);
     } else if (in_count == 0) {

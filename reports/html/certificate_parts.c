@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "common/board_facts.h"
 #include "reports/html/page.h"
 #include "reports/text/row_text.h"
 #include "reports/text/text_table.h"
@@ -206,7 +207,10 @@ void certificate_add_calibration(GString *html, const Record *record)
 {
     const char *before = record_fact(record, "calibration.before");
     const char *after = record_fact(record, "calibration.after");
+    const char *stored = record_fact(record, FACT_CALIBRATION_STORED);
 
+    if (stored != NULL)
+        html_add(html, "<section><h2>The trims, as verified by the station</h2><pre>%s</pre></section>\n", stored);
     if (before != NULL || after != NULL)
         html_add(html,
                  "<section><h2>The board's calibration record</h2><div class=\"charts\"><div><h3>As "

@@ -44,7 +44,7 @@ static bool switch_fet(Manual *manual, const ManualWish *wish, GError **error)
 
     TripState wanted = manual->state;
     *(wish->which == MANUAL_CHARGE_FET ? &wanted.charge_fet : &wanted.discharge_fet) = wish->on;
-    if (!firmware_set_fets(board_firmware(manual->step->fixture), wanted.charge_fet, wanted.discharge_fet, error))
+    if (!controller_set_fets(board_controller(manual->step->fixture), wanted.charge_fet, wanted.discharge_fet, error))
         return false;
     manual->state = wanted;
     return true;
@@ -104,7 +104,7 @@ static ManualReading *read_board(Manual *manual, GError **error)
     Reading meter_v[BOARD_MAX_CELLS] = {0};
 
     if ((manual->balancing == 0 && !stack_measure(fixture, meter_v, error)) ||
-        !firmware_read_cells(board_firmware(fixture), FIRMWARE_TRIMMED, reading->board_v, count, error) ||
+        !controller_read_cells(board_controller(fixture), FIRMWARE_TRIMMED, reading->board_v, error) ||
         !read_fets(manual, error))
         return NULL;
     reading->charge_fet = manual->state.charge_fet;

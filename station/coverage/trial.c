@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "common/board_facts.h"
 #include "station/engine/connection.h"
 #include "station/engine/run.h"
 #include "station/steps/methods/trims.h"
@@ -50,7 +51,8 @@ static void take_record(Trial *trial, const Record *record, Subject subject)
     trial->measurement = g_strdup(record->first_failure);
     trial->note = deciding != NULL ? g_strdup(deciding->note) : NULL;
     trial->agreements = g_array_new(false, false, sizeof(Agreement));
-    trims_parse(record_fact(record, "calibration.after"), &stored);
+    if (!trims_parse(record_fact(record, FACT_CALIBRATION_APPLIED), &stored))
+        trims_parse(record_fact(record, "calibration.after"), &stored);
     subject.stored = &stored;
     for (guint i = 0; i < record->steps->len; i++) {
         const RecordStep *step = g_ptr_array_index(record->steps, i);

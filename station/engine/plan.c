@@ -85,6 +85,8 @@ static void add_step(Plan *plan, const BoardFile *board, const char *name)
                    suggest_listed(name, names).text);
         return;
     }
+    if (!board->firmware.present && type->without_firmware != NULL)
+        type = type->without_firmware;
     if (plan_find(plan, name) != NULL)
         ini_reject(board->ini, "plan", "steps",
                    type == &STEP_CONTACTS ? "the step %s must come once, before any that measures"
@@ -96,9 +98,9 @@ static void add_step(Plan *plan, const BoardFile *board, const char *name)
         ini_reject(board->ini, "plan", "steps", "the step %s must be the last", plan->steps[plan->count - 1].name);
     if (step_is(type, STEP_LAST_AFTER_PASS) && plan->count == 0)
         ini_reject(board->ini, "plan", "steps", "the step %s needs a test before it", name);
-    check_yields(plan, type, name);
     if (type->board_lacks != NULL && type->board_lacks(board) != NULL)
         ini_reject(board->ini, "plan", "steps", "the step %s needs a board with %s", name, type->board_lacks(board));
+    check_yields(plan, type, name);
     plan->steps[plan->count++] = read_step(board, type, name);
 }
 

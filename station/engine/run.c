@@ -235,7 +235,8 @@ static GError *perform(Run *run, const PlannedStep *planned, Judge *judge)
         return ended_by;
 
     bool blames_board = ended_by != NULL || judge_has_failure(judge);
-    if (fixture_rest(step.fixture, &bench_fault) && (!blames_board || fixture_check_itself(step.fixture, &bench_fault)))
+    if (fixture_rest(step.fixture, &bench_fault) &&
+        (blames_board ? fixture_check_itself : fixture_check_undisturbed)(step.fixture, &bench_fault))
         return ended_by;
     g_clear_error(&ended_by);
     return bench_fault;

@@ -103,16 +103,11 @@ static void add_status_frames(Floor *floor)
 }
 
 const StepFloor FLOORS_OF_CELLS[] = {
-    {&STEP_POWER_UP, add_power_up},
-    {&STEP_IDENTITY, add_identity},
-    {&STEP_CONTACTS, add_contacts},
-    {&STEP_RAW_ACCURACY, add_raw_accuracy},
-    {&STEP_ACCURACY, add_sweep},
-    {&STEP_WRITE_CALIBRATION, add_write_calibration},
-    {&STEP_RETENTION, add_retention},
-    {&STEP_BALANCING, add_balancing},
-    {&STEP_OPEN_WIRE, add_open_wire},
-    {&STEP_GAUGE, add_gauge},
-    {&STEP_STATUS_FRAMES, add_status_frames},
-    {0},
+    {&STEP_POWER_UP, add_power_up},           {&STEP_IDENTITY, add_identity},
+    {&STEP_IDENTITY_OF_AFE, add_identity},    {&STEP_CONTACTS, add_contacts},
+    {&STEP_RAW_ACCURACY, add_raw_accuracy},   {&STEP_ACCURACY, add_sweep},
+    {&STEP_ACCURACY_ON_HOST, add_sweep},      {&STEP_WRITE_CALIBRATION, add_write_calibration},
+    {&STEP_RETENTION, add_retention},         {&STEP_BALANCING, add_balancing},
+    {&STEP_OPEN_WIRE, add_open_wire},         {&STEP_GAUGE, add_gauge},
+    {&STEP_STATUS_FRAMES, add_status_frames}, {0},
 };

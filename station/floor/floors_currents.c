@@ -100,6 +100,7 @@ static void add_wake(Floor *floor)
 const StepFloor FLOORS_OF_CURRENTS[] = {
     {&STEP_SHUNT, add_shunt},
     {&STEP_CURRENT_ACCURACY, add_current_accuracy},
+    {&STEP_CURRENT_ACCURACY_ON_HOST, add_current_accuracy},
     {&STEP_MCU_SENSING, add_mcu_sensing},
     {&STEP_STANDBY, add_idle_current},
     {&STEP_SHIP, add_ship},

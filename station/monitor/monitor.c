@@ -78,7 +78,7 @@ static bool watch_on_bench(Step *step, void *context, GError **error)
     if (session->request->over_uart)
         return watch_application(step, session, error);
     return bring_up_at_rest(step, error) &&
-           monitor_over_i2c(session, board_firmware(fixture), has_bq76925 ? NULL : board_afe(fixture),
+           monitor_over_i2c(session, board_controller(fixture), has_bq76925 ? NULL : board_afe(fixture),
                             has_bq76925 ? board_bq76925(fixture) : NULL, error);
 }
 

@@ -12,7 +12,7 @@
 
 typedef struct {
     const BoardFile *board;
-    FirmwareLink *firmware;
+    Controller *controller;
     Bq769x0 *bq769x0;
     Bq76925 *bq76925;
 } Chips;
@@ -31,13 +31,13 @@ static bool read_temperatures(const Chips *chips, MonitorReading *reading, GErro
     unsigned count = MIN(chips->board->thermistors.count, BOARD_MAX_THERMISTORS);
     FirmwareTemperature temperatures[BOARD_MAX_THERMISTORS] = {0};
 
-    if (count > 0 && !firmware_read_thermistors(chips->firmware, temperatures, count, error))
+    if (count > 0 && !chips->controller->ops->read_thermistors(chips->controller, temperatures, error))
         return false;
     for (unsigned i = 0; i < count; i++)
         reading->thermistors_c[i] = celsius_of(temperatures[i], NAMES[i], reading);
     if (!chips->board->sensing.lmt01)
         return true;
-    if (!firmware_read_lmt01(chips->firmware, temperatures, error))
+    if (!firmware_read_lmt01(chips->controller->firmware, temperatures, error))
         return false;
     reading->lmt01_c = celsius_of(temperatures[0], "LMT01", reading);
     return true;
@@ -67,8 +67,8 @@ static bool read_bq76925(const Chips *chips, MonitorReading *reading, GError **e
 
 static bool read_board(const Chips *chips, MonitorReading *reading, GError **error)
 {
-    if (!firmware_read_cells(chips->firmware, FIRMWARE_TRIMMED, reading->cells_v, chips->board->cell_count, error) ||
-        !firmware_read_current(chips->firmware, FIRMWARE_TRIMMED, &reading->current_a, error) ||
+    if (!controller_read_cells(chips->controller, FIRMWARE_TRIMMED, reading->cells_v, error) ||
+        !controller_read_current(chips->controller, FIRMWARE_TRIMMED, &reading->current_a, error) ||
         !read_temperatures(chips, reading, error))
         return false;
     for (unsigned cell = 0; cell < chips->board->cell_count; cell++)
@@ -76,23 +76,30 @@ static bool read_board(const Chips *chips, MonitorReading *reading, GError **err
     return chips->bq76925 != NULL ? read_bq76925(chips, reading, error) : read_bq769x0(chips, reading, error);
 }
 
+static bool start_converters(const MonitorSession *session, Bq769x0 *afe, GError **error)
+{
+    return bq769x0_start_converters(afe, error) && bq769x0_select_thermistors(afe, error) &&
+           clock_sleep(session->clock, FIRMWARE_THERMISTOR_WAIT_S, error);
+}
+
 /* The first reading waits seconds for converters to start, and would not be of one moment. */
 static bool warm_up(const MonitorSession *session, const Chips *chips, GError **error)
 {
     g_auto(MonitorReading) discarded = monitor_reading_new();
-    FirmwareStatus status;
+    FirmwareStatus status = {0};
 
-    if (!firmware_read_status(chips->firmware, &status, error))
+    if (chips->board->firmware.present ? !firmware_read_status(chips->controller->firmware, &status, error)
+                                       : !start_converters(session, chips->bq769x0, error))
         return false;
     if (!status.calibrated)
         monitor_notice(session, "The board holds no calibration: its readings are untrimmed.");
     return read_board(chips, &discarded, error);
 }
 
-bool monitor_over_i2c(MonitorSession *session, FirmwareLink *firmware, Bq769x0 *bq769x0, Bq76925 *bq76925,
+bool monitor_over_i2c(MonitorSession *session, Controller *controller, Bq769x0 *bq769x0, Bq76925 *bq76925,
                       GError **error)
 {
-    Chips chips = {session->board, firmware, bq769x0, bq76925};
+    Chips chips = {session->board, controller, bq769x0, bq76925};
     double interval_s = session->request->interval_s > 0 ? session->request->interval_s : DEFAULT_INTERVAL_S;
 
     if (!warm_up(session, &chips, error))
@@ -170,6 +177,7 @@ bool monitor_over_adapter(MonitorSession *session, PortHub *hub, GError **error)
     g_autoptr(Bq769x0) bq769x0 = bq76925 == NULL ? bq769x0_new(i2c, bq769x0_variant(board->afe.variant),
                                                                board->afe.inputs, board->afe.cell_count)
                                                  : NULL;
-    return i2c_start(i2c, error) && meet_firmware(session, firmware, error) &&
-           monitor_over_i2c(session, firmware, bq769x0, bq76925, error);
+    Controller controller = controller_make(board, session->clock, firmware, bq769x0);
+    return i2c_start(i2c, error) && (!board->firmware.present || meet_firmware(session, firmware, error)) &&
+           monitor_over_i2c(session, &controller, bq769x0, bq76925, error);
 }

@@ -3,6 +3,7 @@
 
 #include "drivers/ports/port_hub.h"
 #include "fixtures/links/board_access.h"
+#include "fixtures/links/controller.h"
 #include "station/monitor/monitor.h"
 #include "station/monitor/monitor_log.h"
 
@@ -37,7 +38,7 @@ bool monitor_wait_until(MonitorSession *session, double time_s, GError **error);
 /* The links. Each returns when monitor_is_over(). */
 
 /* Through the test-mode firmware. Of the two AFEs, one is NULL. */
-bool monitor_over_i2c(MonitorSession *session, FirmwareLink *firmware, Bq769x0 *bq769x0, Bq76925 *bq76925,
+bool monitor_over_i2c(MonitorSession *session, Controller *controller, Bq769x0 *bq769x0, Bq76925 *bq76925,
                       GError **error);
 /* The same, by the adapter at the request's address. */
 bool monitor_over_adapter(MonitorSession *session, PortHub *hub, GError **error);

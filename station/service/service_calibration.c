@@ -126,6 +126,10 @@ static bool operate(Station *station, uint32_t seed, const Calibration *to_write
     Task task = {.to_write = to_write};
 
     report->simulated = station_is_simulated(station);
+    if (!station_setup(station)->board->firmware.present)
+        return bms_fail(error, BMS_ERROR_USAGE,
+                        "%s has no test-mode firmware that could hold a calibration; each run's report has the trims",
+                        station_setup(station)->board->name);
     if (!station_operate(station, seed, visit_board, &task, error))
         return false;
     report->calibration = trims_describe(task.present ? &task.held : NULL);

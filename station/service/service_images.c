@@ -49,6 +49,8 @@ GStrv service_make_images(const char *board_name, const char *folder, bool only_
     if (board == NULL)
         return NULL;
     afe_of(board)->check_settings(board);
+    if (!board->firmware.present)
+        ini_reject(board->ini, "firmware", "link", "a board with link = none needs no images");
     if (!only_header && mcu_port_find(board->firmware.mcu) == NULL)
         ini_reject(board->ini, "firmware", "mcu",
                    "there is a port for the msp430fr2155 and the msp430g2553, but none for %s; --header gives what a "

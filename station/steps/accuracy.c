@@ -1,4 +1,5 @@
-/* Every cell as the firmware reports it, trimmed by the record in the board, against the meter. */
+/* Every cell against the meter: as the firmware reports it, trimmed by the record in the board; or, without firmware,
+ * trimmed by the station. */
 #include "station/steps/catalogue.h"
 
 #include <string.h>
@@ -6,6 +7,7 @@
 #include "common/serial.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/cell_sweep.h"
+#include "station/steps/methods/trims.h"
 
 static void read_settings(Ini *ini, const char *section, const BoardFile *board, void *settings)
 {
@@ -24,11 +26,16 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
     }
 }
 
+static bool declare_sweep(Outline *outline, GError **error)
+{
+    cell_sweep_declare(outline, outline->settings, "cell_error");
+    return cell_sweep_is_possible(outline->equipment, outline->settings, error);
+}
+
 static bool declare(Outline *outline, GError **error)
 {
     step_declare(outline, UNIT_COUNT, 0, "calibration.in_use");
-    cell_sweep_declare(outline, outline->settings, "cell_error");
-    return cell_sweep_is_possible(outline->equipment, outline->settings, error);
+    return declare_sweep(outline, error);
 }
 
 static bool check_record_in_use(Step *step, GError **error)
@@ -61,6 +68,28 @@ const StepType STEP_ACCURACY = {
     .traits = STEP_SPARES_THERMISTORS,
     .uses = YIELD_CALIBRATION,
     .settings = {.size = sizeof(CellSweep), .read = read_settings},
+    .without_firmware = &STEP_ACCURACY_ON_HOST,
     .declare = declare,
     .run = run,
+};
+
+static bool run_on_host(Step *step, GError **error)
+{
+    Comparison found[STEP_MAX_POINTS][BOARD_MAX_CELLS];
+
+    trims_apply_on_host(step);
+    return bring_up_board(step, error) &&
+           cell_sweep_run(step, step->settings, FIRMWARE_TRIMMED, "cell_error", found, error);
+}
+
+const StepType STEP_ACCURACY_ON_HOST = {
+    .name = "accuracy",
+    .title = "Cell accuracy, trimmed",
+    .traits = STEP_SPARES_THERMISTORS,
+    .needs = YIELD_CELL_TRIMS,
+    .uses = YIELD_SHUNT_TRIM,
+    .yields = YIELD_CELLS_VERIFIED,
+    .settings = {.size = sizeof(CellSweep), .read = read_settings},
+    .declare = declare_sweep,
+    .run = run_on_host,
 };

@@ -17,7 +17,8 @@ static bool declare(Outline *outline, GError **error)
 static bool run(Step *step, GError **error)
 {
     Bq769x0 *afe = board_afe(step->fixture);
-    FirmwareStatus status;
+    bool has_firmware = step->board->firmware.present;
+    FirmwareStatus status = {.alert = true};
     unsigned flags = 0;
     bool pin_was_low = false;
     bool charge;
@@ -29,13 +30,17 @@ static bool run(Step *step, GError **error)
         return false;
     for (unsigned tries = 0; tries < TRIES && (flags & BQ769X0_OVERRIDE) == 0; tries++) {
         if (!bq769x0_clear_flags(afe, BQ769X0_CC_READY, error) ||
-            !firmware_read_status(board_firmware(step->fixture), &status, error) ||
+            (has_firmware && !firmware_read_status(board_firmware(step->fixture), &status, error)) ||
             !bq769x0_read_flags(afe, &flags, error))
             return false;
         pin_was_low |= !status.alert;
     }
 
     bool noticed = (flags & BQ769X0_OVERRIDE) != 0;
+    if (!noticed && !has_firmware)
+        return bms_fail(error, BMS_ERROR_BENCH,
+                        "the AFE does not notice ALERT, and no MCU can say whether the pin rose; check the alert "
+                        "relay, and then the board's ALERT line");
     if (!noticed && pin_was_low)
         return bms_fail(error, BMS_ERROR_BENCH,
                         "the MCU sees ALERT low while the alert relay should pull it high; check the relay");

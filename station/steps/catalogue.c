@@ -33,8 +33,10 @@ char *step_type_names(void)
 {
     GString *names = g_string_new(NULL);
 
-    for (size_t i = 0; i < G_N_ELEMENTS(TYPES); i++)
-        g_string_append_printf(names, "%s%s%s", i > 0 ? ", " : "", TYPES[i]->name,
-                               step_is(TYPES[i], STEP_OF_USER) ? ".NAME" : "");
+    for (size_t i = 0; i < G_N_ELEMENTS(TYPES); i++) {
+        if (step_is(TYPES[i], STEP_OF_USER) || step_type_find(TYPES[i]->name) == TYPES[i])
+            g_string_append_printf(names, "%s%s%s", i > 0 ? ", " : "", TYPES[i]->name,
+                                   step_is(TYPES[i], STEP_OF_USER) ? ".NAME" : "");
+    }
     return g_string_free(names, FALSE);
 }

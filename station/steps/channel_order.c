@@ -23,7 +23,7 @@ static bool declare(Outline *outline, GError **error)
 
 static bool read_cells(Step *step, double *volts, GError **error)
 {
-    return firmware_read_cells(board_firmware(step->fixture), FIRMWARE_RAW, volts, step->board->cell_count, error);
+    return controller_read_cells(board_controller(step->fixture), FIRMWARE_RAW, volts, error);
 }
 
 static bool run(Step *step, GError **error)

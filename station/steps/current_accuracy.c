@@ -1,9 +1,11 @@
-/* The current as the firmware reports it, trimmed by the record in the board, against the meter. */
+/* The current against the meter: as the firmware reports it, trimmed by the record in the board; or, without firmware,
+ * trimmed by the station. */
 #include "station/steps/catalogue.h"
 
 #include "common/uncertainty.h"
 #include "fixtures/terminals/current_loop.h"
 #include "station/steps/methods/current_point.h"
+#include "station/steps/methods/trims.h"
 
 static void read_settings(Ini *ini, const char *section, const BoardFile *board, void *current_a)
 {
@@ -37,6 +39,25 @@ const StepType STEP_CURRENT_ACCURACY = {
     .traits = STEP_SPARES_THERMISTORS | STEP_METERS_NO_CELL,
     .uses = YIELD_CALIBRATION | YIELD_SHUNT_TRIM,
     .settings = {.size = sizeof(double), .read = read_settings},
+    .without_firmware = &STEP_CURRENT_ACCURACY_ON_HOST,
     .declare = declare,
     .run = run,
+};
+
+static bool run_on_host(Step *step, GError **error)
+{
+    trims_apply_on_host(step);
+    return run(step, error);
+}
+
+const StepType STEP_CURRENT_ACCURACY_ON_HOST = {
+    .name = "current_accuracy",
+    .title = "Current accuracy, trimmed",
+    .traits = STEP_SPARES_THERMISTORS,
+    .needs = YIELD_SHUNT_TRIM,
+    .uses = YIELD_CELL_TRIMS,
+    .yields = YIELD_SHUNT_VERIFIED,
+    .settings = {.size = sizeof(double), .read = read_settings},
+    .declare = declare,
+    .run = run_on_host,
 };

@@ -68,6 +68,7 @@ const StepType STEP_FLASH_TESTMODE = {
     .title = "Load the test-mode firmware",
     .traits = STEP_CHANGES_BOARD | STEP_FIRST,
     .settings = {.size = sizeof(double), .read = read_testmode},
+    .board_lacks = bring_up_lacks_firmware,
     .declare = declare_testmode,
     .run = run_testmode,
 };
@@ -123,6 +124,7 @@ const StepType STEP_FLASH_APPLICATION = {
     .title = "Load the application",
     .traits = STEP_CHANGES_BOARD | STEP_LAST_AFTER_PASS,
     .settings = {.size = sizeof(Application), .read = read_application},
+    .board_lacks = bring_up_lacks_firmware,
     .declare = declare_application,
     .run = run_application,
 };

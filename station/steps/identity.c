@@ -133,6 +133,37 @@ const StepType STEP_IDENTITY = {
     .name = "identity",
     .title = "Identify AFE and firmware",
     .traits = STEP_BEFORE_CONTACTS,
+    .without_firmware = &STEP_IDENTITY_OF_AFE,
     .declare = declare,
     .run = run,
+};
+
+static bool declare_afe(Outline *outline, GError **error)
+{
+    (void)error;
+    step_declare(outline, UNIT_COUNT, 0, "afe.variant");
+    step_declare(outline, UNIT_COUNT, 0, "afe.ready");
+    step_declare(outline, UNIT_MILLISECOND, FRAME_UNCERTAINTY_S, "afe.frame");
+    return true;
+}
+
+static bool run_afe(Step *step, GError **error)
+{
+    unsigned flags = 0;
+    Reading frame_s;
+
+    if (!bring_up_power(step, error) || !check_afe(step, error) || !bring_up_at_rest(step, error) ||
+        !time_frame(step, &frame_s, error) || !bq769x0_read_flags(board_afe(step->fixture), &flags, error))
+        return false;
+    step_record_flag(step, (flags & BQ769X0_XREADY) == 0, "afe.ready");
+    step_record(step, frame_s, "afe.frame");
+    return (flags & BQ769X0_XREADY) == 0 || name_dead_cell(step, error);
+}
+
+const StepType STEP_IDENTITY_OF_AFE = {
+    .name = "identity",
+    .title = "Identify AFE",
+    .traits = STEP_BEFORE_CONTACTS,
+    .declare = declare_afe,
+    .run = run_afe,
 };

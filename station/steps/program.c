@@ -2,49 +2,26 @@
  * NAME VALUE [UNIT [UNCERTAINTY]]. The program only measures: whether the board is good is for the limits to say. */
 #include "station/steps/catalogue.h"
 
-#include <string.h>
-
-#include "drivers/ports/process_port.h"
 #include "station/steps/methods/bring_up.h"
+#include "station/steps/methods/user_program.h"
 
 #define MAX_MEASUREMENTS 200
 
 typedef struct {
-    const char *name;
-    GStrv arguments;
-    double patience_s;
+    UserProgram command;
     GStrv words; /* of the key `measurements`; the names below point into them */
     unsigned count;
     const char *names[MAX_MEASUREMENTS];
     Unit units[MAX_MEASUREMENTS];
 } Settings;
 
-static void read_command(Ini *ini, const char *section, Settings *program)
-{
-    g_autoptr(GError) problem = NULL;
-
-    if (!g_shell_parse_argv(ini_text(ini, section, "command", NULL), NULL, &program->arguments, &problem)) {
-        ini_reject(ini, section, "command", "command cannot be read: %s", problem->message);
-        return;
-    }
-    if (strchr(program->arguments[0], '/') != NULL) {
-        g_autofree char *file = g_canonicalize_filename(ini_path(ini), NULL);
-        g_autofree char *folder = g_path_get_dirname(file);
-        g_autofree char *given = program->arguments[0];
-
-        program->arguments[0] = g_canonicalize_filename(given, folder);
-    }
-}
-
 static void read_settings(Ini *ini, const char *section, const BoardFile *board, void *settings)
 {
     Settings *program = settings;
 
     (void)board;
-    program->name = step_name_in(section);
-    program->patience_s = ini_number(ini, section, "timeout_s", 0.1, 3600, 30);
     program->words = ini_words(ini, section, "measurements", NULL);
-    read_command(ini, section, program);
+    user_program_read(ini, section, &program->command);
     for (GStrv word = program->words; *word != NULL; word += 2) {
         if (program->count == MAX_MEASUREMENTS || word[1] == NULL || !step_is_valid_name(word[0]) ||
             !unit_parse(word[1], &program->units[program->count])) {
@@ -60,7 +37,7 @@ static void read_settings(Ini *ini, const char *section, const BoardFile *board,
 
 static void clear_settings(void *settings)
 {
-    g_strfreev(((Settings *)settings)->arguments);
+    user_program_clear(&((Settings *)settings)->command);
     g_strfreev(((Settings *)settings)->words);
 }
 
@@ -113,21 +90,10 @@ static bool find_reading(const Settings *program, unsigned index, GStrv lines, R
 static bool run_program(Step *step, GError **error)
 {
     const Settings *program = step->settings;
-    g_autofree char *serial = g_strconcat("BMS_SERIAL=", step->serial, NULL);
-    g_autofree char *board = g_strconcat("BMS_BOARD=", step->board->name, NULL);
-    const char *const variables[] = {serial, board, step->simulated ? "BMS_SIMULATED=1" : "BMS_SIMULATED=0", NULL};
-    g_autoptr(Port) port = step->outside.start_program(
-        step->outside.context, program->name, (const char *const *)program->arguments, variables, false, error);
-    int status = 0;
-    g_autofree char *output =
-        port != NULL ? process_port_collect(port, clock_now(step->clock) + program->patience_s, &status, error) : NULL;
+    g_auto(GStrv) lines = user_program_run(step, &program->command, NULL, error);
 
-    if (output == NULL)
+    if (lines == NULL)
         return false;
-    if (status != 0)
-        return bms_fail(error, BMS_ERROR_BENCH, "it ends with status %d", status);
-
-    g_auto(GStrv) lines = g_strsplit_set(output, "\n", -1);
     for (unsigned i = 0; i < program->count; i++) {
         Reading reading = {0, 0};
 
@@ -144,7 +110,7 @@ static bool run(Step *step, GError **error)
         return false;
     if (run_program(step, error))
         return true;
-    g_prefix_error(error, "%s: ", ((const Settings *)step->settings)->arguments[0]);
+    g_prefix_error(error, "%s: ", ((const Settings *)step->settings)->command.arguments[0]);
     return false;
 }
 

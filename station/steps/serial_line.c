@@ -35,6 +35,7 @@ const StepType STEP_SERIAL_LINE = {
     .name = "serial_line",
     .title = "Serial line",
     .traits = STEP_SPARES_THERMISTORS,
+    .board_lacks = bring_up_lacks_firmware,
     .declare = declare,
     .run = run,
 };

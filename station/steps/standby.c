@@ -21,12 +21,13 @@ static bool declare(Outline *outline, GError **error)
 
 static bool run(Step *step, GError **error)
 {
-    FirmwareLink *firmware = board_firmware(step->fixture);
+    Controller *controller = board_controller(step->fixture);
     const IdleCurrent *idle = step->settings;
     double waits_s = idle->settle_s + ammeter_least_time_s(step->equipment, idle->window_s);
-    FirmwareStatus status;
+    bool held;
 
-    if (!bring_up_at_rest(step, error) || !firmware_stand_by(firmware, (1 + SPARE_SHARE) * waits_s + SPARE_S, error))
+    if (!bring_up_at_rest(step, error) ||
+        !controller->ops->stand_by(controller, (1 + SPARE_SHARE) * waits_s + SPARE_S, error))
         return false;
 
     double entered_s = clock_now(step->clock);
@@ -34,10 +35,9 @@ static bool run(Step *step, GError **error)
         !board_reconnect(step->fixture, error))
         return false;
 
-    double periods = (clock_now(step->clock) - entered_s) / FIRMWARE_STANDBY_PERIOD_S;
-    if (!firmware_read_status(firmware, &status, error))
+    if (!controller->ops->end_standby(controller, clock_now(step->clock) - entered_s, &held, error))
         return false;
-    step_record_flag(step, status.standby_wakeups + 1 >= (1 - FIRMWARE_SLEEP_TOLERANCE) * periods, "standby.held");
+    step_record_flag(step, held, "standby.held");
     return true;
 }
 

@@ -25,9 +25,10 @@ typedef struct {
 } StepSettings;
 
 typedef struct SharedWork SharedWork;
+typedef struct StepType StepType;
 
 /* Only the name, the title and the two functions at the end must be given. */
-typedef struct {
+struct StepType {
     const char *name;
     const char *title;
     unsigned traits;
@@ -38,13 +39,14 @@ typedef struct {
     StepSettings settings;
     /* What the step needs and this board has not, as "a pre-discharge FET"; NULL if nothing. */
     const char *(*board_lacks)(const BoardFile *board);
+    const StepType *without_firmware; /* takes its place, under the same name, on a board with link = none */
     /* Declares its measurements, on any bench. Then fails with BMS_ERROR_USAGE, and the reason, if this bench cannot do
      * the step. Wiring that earlier releases did not ask for fails with BMS_ERROR_BENCH: a run then leaves the step out
      * by itself. */
     bool (*declare)(Outline *outline, GError **error);
     /* May start from any state of the board. On BMS_ERROR_BOARD the step fails; on any other error the run ends. */
     bool (*run)(Step *step, GError **error);
-} StepType;
+};
 
 #define SHARED_WORK_MAX_STEPS 4
 

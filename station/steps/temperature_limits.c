@@ -1,11 +1,12 @@
 /* Each of the firmware's four temperature limits must hold a few degrees inside it, and open its FET a few outside. */
 #include "station/steps/catalogue.h"
 
+#include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/thermistor_rounds.h"
 
 static const char *board_lacks(const BoardFile *board)
 {
-    return board->thermistors.replaceable ? NULL : "replaceable thermistors";
+    return board->thermistors.replaceable ? bring_up_lacks_firmware(board) : "replaceable thermistors";
 }
 
 static bool declare(Outline *outline, GError **error)

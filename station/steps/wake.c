@@ -19,14 +19,21 @@ static bool declare(Outline *outline, GError **error)
            pack_can_see_dead(outline->equipment, error);
 }
 
-/* A board that had never gone to sleep would answer too, so its firmware must have started since the stimulus. */
+/* A board that had never gone to sleep would answer too, so its firmware must have started since the stimulus. One
+ * without firmware must be silent just before. */
 static bool record_waking(Step *step, bool (*stimulus)(Fixture *, GError **), const char *name, GError **error)
 {
-    FirmwareStatus status;
-    bool answers;
+    bool has_firmware = step->board->firmware.present;
+    FirmwareStatus status = {0};
+    bool answers = false;
 
-    if (!clock_sleep(step->clock, BRING_UP_ASLEEP_S, error))
+    if (!clock_sleep(step->clock, BRING_UP_ASLEEP_S, error) ||
+        (!has_firmware && !board_listen(step->fixture, &answers, error)))
         return false;
+    if (answers) {
+        step_record_failure(step, &(Reading){0, 0}, "the board leaves ship mode by itself", "%s", name);
+        return true;
+    }
 
     double stimulus_s = clock_now(step->clock);
     if (!stimulus(step->fixture, error) ||
@@ -37,7 +44,8 @@ static bool record_waking(Step *step, bool (*stimulus)(Fixture *, GError **), co
         step_record_flag(step, false, "%s", name);
         return bms_fail_with(error, BMS_ERROR_BOARD, SYMPTOM_STAYS_IN_SHIP, "the board stays in ship mode");
     }
-    if (!bring_up_board(step, error) || !firmware_read_status(board_firmware(step->fixture), &status, error))
+    if (!bring_up_board(step, error) ||
+        (has_firmware && !firmware_read_status(board_firmware(step->fixture), &status, error)))
         return false;
     if (status.uptime_s > 1.05 * (clock_now(step->clock) - stimulus_s))
         step_record_symptom(step, &(Reading){0, 0}, SYMPTOM_MCU_RUNS_IN_SHIP, "%s", name);

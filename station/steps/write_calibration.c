@@ -30,29 +30,6 @@ static bool declare(Outline *outline, GError **error)
                     adapter->name, adapter->longest_write, frame_bytes);
 }
 
-static void fill_text(char *field, size_t capacity, const char *text)
-{
-    memset(field, 0, capacity);
-    memcpy(field, text, strnlen(text, capacity));
-}
-
-/* The board's own record, with the trims that this run has found. */
-static void compose(const Step *step, Calibration *calibration)
-{
-    GDate epoch;
-
-    *calibration = *bring_up_held_record(step);
-    memcpy(calibration->cells, step->given->cell_trims, step->board->cell_count * sizeof *calibration->cells);
-    if (step->given->present & YIELD_SHUNT_TRIM)
-        calibration->shunt = step->given->shunt_trim;
-    g_date_clear(&epoch, 1);
-    g_date_set_dmy(&epoch, 1, G_DATE_JANUARY, 2000);
-    calibration->cell_count = (uint8_t)step->board->cell_count;
-    calibration->day = (uint16_t)CLAMP(g_date_days_between(&epoch, &step->today), 0, UINT16_MAX);
-    fill_text(calibration->serial, sizeof calibration->serial, serial_short_form(step->serial).text);
-    fill_text(calibration->station, sizeof calibration->station, step->equipment->bench->station);
-}
-
 static bool check_stored(Step *step, const Calibration *written, const char *measurement, GError **error)
 {
     g_autofree char *description = NULL;
@@ -78,7 +55,7 @@ static bool run(Step *step, GError **error)
     g_autofree char *held = trims_serial(bring_up_held_record(step));
     if (held[0] != '\0' && strcmp(held, serial_short_form(step->serial).text) != 0)
         step_record_fact(step, FACT_REASSIGNED, held);
-    compose(step, record);
+    *record = trims_of_yields(step);
     /* If the run ends in mid-write, the board holds either record. */
     step_record_fact(step, "calibration.after", "unknown");
     if (!firmware_write_calibration(board_firmware(step->fixture), record, error))
@@ -96,6 +73,7 @@ const StepType STEP_WRITE_CALIBRATION = {
     .uses = YIELD_SHUNT_TRIM | YIELD_CHANNEL_ORDER,
     .yields = YIELD_CALIBRATION,
     .settings = {.size = sizeof(PowerCycle), .read = read_settings},
+    .without_firmware = &STEP_HAND_OVER,
     .declare = declare,
     .run = run,
 };
@@ -127,6 +105,7 @@ const StepType STEP_RETENTION = {
     .title = "Calibration kept",
     .needs = YIELD_CALIBRATION,
     .settings = {.size = sizeof(PowerCycle), .read = read_retention},
+    .board_lacks = bring_up_lacks_firmware,
     .declare = declare_retention,
     .run = run_retention,
 };

@@ -15,6 +15,8 @@ typedef enum {
     YIELD_CHANNEL_ORDER = 1 << 3, /* only the knowledge that it has been tested */
     YIELD_CALIBRATION = 1 << 4,
     YIELD_THERMISTORS = 1 << 5,
+    YIELD_CELLS_VERIFIED = 1 << 6, /* this and the next: likewise, of trims that the station has applied itself */
+    YIELD_SHUNT_VERIFIED = 1 << 7,
 } YieldKind;
 
 /* The same quantity as the board and the meter saw it. */

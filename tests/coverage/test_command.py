@@ -103,7 +103,7 @@ class CoverageTest(StationTest):
         self.assertEqual(one, three)
 
     def test_the_true_value_lies_within_u(self):
-        for board in (BOARD, "tida-00449", "bq76925-6s"):
+        for board in (BOARD, "tida-00449", "bq76925-6s", "bq76940-bare"):
             with self.subTest(board):
                 text = self.coverage(board=board, good=12)
                 within, readings = self.share(text, "True value within U")

@@ -5,7 +5,7 @@ import re
 
 from tests.support.station import SOURCE, StationTest
 
-BOARDS = ("tida-00449", "bq76925-6s", "lifepo4-16s")
+BOARDS = ("tida-00449", "bq76925-6s", "lifepo4-16s", "bq76940-bare")
 
 # Each defect, and the step that must be the first to fail.
 DEFECTS = {

@@ -33,6 +33,11 @@ const Calibration *bring_up_held_record(const Step *step)
     return &step->bring_up->held;
 }
 
+const char *bring_up_lacks_firmware(const BoardFile *board)
+{
+    return board->firmware.present ? NULL : "test-mode firmware";
+}
+
 const char *bring_up_lacks_bq769x0(const BoardFile *board)
 {
     return board->afe.family == AFE_BQ769X0 ? NULL : "a bq769x0";
@@ -70,7 +75,8 @@ bool bring_up_cells(Step *step, GError **error)
 {
     double limit_a = step->bring_up->current_limit_a;
 
-    return stack_is_on(step->fixture) || stack_power_on(step->fixture, stack_resting_v(step->board), limit_a, error);
+    return stack_is_on(step->fixture) || (board_hold_mcu(step->fixture, error) &&
+                                          stack_power_on(step->fixture, stack_resting_v(step->board), limit_a, error));
 }
 
 bool bring_up_power(Step *step, GError **error)
@@ -126,6 +132,8 @@ bool bring_up_board(Step *step, GError **error)
 {
     FirmwareIdentity identity;
 
+    if (!step->board->firmware.present)
+        return bring_up_power(step, error) && board_meet(step->fixture, error) && board_restart(step->fixture, error);
     if (!bring_up_firmware(step, &identity, error))
         return false;
     if (!identity.protocol_supported)

@@ -19,6 +19,7 @@ void bring_up_limit_current(Step *step, double limit_a);
 const Calibration *bring_up_held_record(const Step *step);
 
 /* For a StepType's board_lacks, and its declare. */
+const char *bring_up_lacks_firmware(const BoardFile *board);
 const char *bring_up_lacks_bq769x0(const BoardFile *board);
 const char *bring_up_lacks_bq76925(const BoardFile *board);
 bool bring_up_has_serial(const Equipment *equipment, GError **error);
@@ -34,7 +35,8 @@ bool bring_up_power(Step *step, GError **error);
 bool bring_up_check_serial(Step *step, const Calibration *stored, GError **error);
 /* The firmware has answered. The first time in a run, its version and its calibration go on record. */
 bool bring_up_firmware(Step *step, FirmwareIdentity *identity, GError **error);
-/* All that, and the AFE is converting, with the product's protections and the FETs off. */
+/* All that, or what a board without firmware has of it; and the AFE is converting, with the product's protections and
+ * the FETs off. */
 bool bring_up_board(Step *step, GError **error);
 /* All that, with the cells at a nominal voltage and no fault latched: the one given; midway between UV and OV; or as
  * near to that as the charger can stand above. The AFE's readings may not show that voltage yet. */

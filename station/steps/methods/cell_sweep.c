@@ -70,7 +70,7 @@ static bool read_board(Step *step, FirmwareReading kind, unsigned count, Compari
         if (!clock_sleep_until(step->clock, next_s, error))
             return false;
         next_s = clock_now(step->clock) + afe_of(step->board)->conversion_s;
-        if (!firmware_read_cells(board_firmware(step->fixture), kind, cells_v, step->board->cell_count, error))
+        if (!controller_read_cells(board_controller(step->fixture), kind, cells_v, error))
             return false;
         for (unsigned cell = 0; cell < step->board->cell_count; cell++)
             readings_v[cell][i] = cells_v[cell];

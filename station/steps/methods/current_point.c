@@ -60,7 +60,7 @@ bool current_point_compare(Step *step, double discharge_a, FirmwareReading kind,
 
     if (!loop_hold(step->fixture, discharge_a, error) || !current_point_meter(step, discharge_a, &before_a, error) ||
         !afe_of(step->board)->await_sense(step->fixture, &sense_v, error) ||
-        !firmware_read_current(board_firmware(step->fixture), kind, &found->board.value, error) ||
+        !controller_read_current(board_controller(step->fixture), kind, &found->board.value, error) ||
         !current_point_meter(step, discharge_a, &after_a, error))
         return false;
     found->board.uncertainty = board_uncertainty_a(step->board);

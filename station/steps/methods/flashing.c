@@ -68,6 +68,9 @@ char *flashing_image_path(const BoardFile *board, FlashingImage image)
 
 bool flashing_check_mcu(const BoardFile *board, GError **error)
 {
+    if (!board->firmware.present)
+        return bms_fail(error, BMS_ERROR_USAGE, "%s has link = none, so the station loads no firmware into it",
+                        board->name);
     return mcu_memory_find(board->firmware.mcu) != NULL ||
            bms_fail(
                error, BMS_ERROR_USAGE,

@@ -28,7 +28,7 @@ void sense_lines_declare(Outline *outline)
 static bool read_cells(Step *step, double *volts, GError **error)
 {
     return clock_sleep(step->clock, afe_of(step->board)->cell_wait_s(step->board->afe.inputs), error) &&
-           firmware_read_cells(board_firmware(step->fixture), FIRMWARE_RAW, volts, step->board->cell_count, error);
+           controller_read_cells(board_controller(step->fixture), FIRMWARE_RAW, volts, error);
 }
 
 bool sense_lines_test(Step *step, GError **error)

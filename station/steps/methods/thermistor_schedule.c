@@ -160,7 +160,7 @@ bool thermistor_schedule_make(const Equipment *equipment, bool with_limits, Ther
         point->round = round;
         schedule->round_count = MAX(schedule->round_count, round + 1);
     }
-    if (!can_test_limits(equipment))
+    if (equipment->board->firmware.present && !can_test_limits(equipment))
         add_trip(equipment, schedule);
     schedule->round_count++;
     return true;

@@ -2,6 +2,10 @@
 
 #include <string.h>
 
+#include "common/board_facts.h"
+#include "common/serial.h"
+#include "station/steps/methods/bring_up.h"
+
 bool trims_fit(const Comparison *comparisons, unsigned count, LineFit *fit)
 {
     FitPoint points[STEP_MAX_POINTS] = {{0}};
@@ -31,6 +35,40 @@ bool trims_quantise(const LineFit *fit, double offset_step, CalibrationTrim *tri
         return false;
     *trim = (CalibrationTrim){(int16_t)gain, (int16_t)offset};
     return true;
+}
+
+static void fill_text(char *field, size_t capacity, const char *text)
+{
+    memset(field, 0, capacity);
+    memcpy(field, text, strnlen(text, capacity));
+}
+
+Calibration trims_of_yields(const Step *step)
+{
+    Calibration record = *bring_up_held_record(step);
+    GDate epoch;
+
+    if (step->given->present & YIELD_CELL_TRIMS)
+        memcpy(record.cells, step->given->cell_trims, step->board->cell_count * sizeof *record.cells);
+    if (step->given->present & YIELD_SHUNT_TRIM)
+        record.shunt = step->given->shunt_trim;
+    g_date_clear(&epoch, 1);
+    g_date_set_dmy(&epoch, 1, G_DATE_JANUARY, 2000);
+    record.cell_count = (uint8_t)step->board->cell_count;
+    record.day = (uint16_t)CLAMP(g_date_days_between(&epoch, &step->today), 0, UINT16_MAX);
+    fill_text(record.serial, sizeof record.serial, serial_short_form(step->serial).text);
+    fill_text(record.station, sizeof record.station, step->equipment->bench->station);
+    return record;
+}
+
+void trims_apply_on_host(Step *step)
+{
+    Controller *controller = board_controller(step->fixture);
+
+    controller->trims = trims_of_yields(step);
+
+    g_autofree char *text = trims_describe(&controller->trims);
+    step_record_fact(step, FACT_CALIBRATION_APPLIED, text);
 }
 
 bool trims_equal(const Calibration *a, const Calibration *b)

@@ -13,6 +13,11 @@ Reading trims_gain(const LineFit *fit);
 /* Rounds a line to a stored trim, whose offset counts in steps of `offset_step`. False if it does not fit. */
 bool trims_quantise(const LineFit *fit, double offset_step, CalibrationTrim *trim);
 
+/* A record of this board and day: the one that the board held, if any, with the trims that the step is given. */
+Calibration trims_of_yields(const Step *step);
+/* On a board without firmware: has the station apply that record to its trimmed readings. */
+void trims_apply_on_host(Step *step);
+
 bool trims_equal(const Calibration *a, const Calibration *b);
 
 /* As valid UTF-8. The caller frees. */

@@ -282,7 +282,7 @@ static bool recover(Timings *timings, Timing *timing, GError **error)
     if (count_in(timings, RECOVERING) > 0)
         return true;
     /* A trip that has just come keeps its FET off. That trial is then repeated alone, where a refusal counts. */
-    timings->fets_on = firmware_set_fets(board_firmware(fixture), true, true, &refusal);
+    timings->fets_on = controller_set_fets(board_controller(fixture), true, true, &refusal);
     if (refusal != NULL && !bms_error_is(refusal, BMS_ERROR_BOARD)) {
         g_propagate_error(error, refusal);
         return false;
