@@ -68,7 +68,7 @@ static void captured_replies_are_understood_and_no_damaged_one_is(void **state)
 static void a_long_packet_goes_on_in_the_next_report(void **state)
 {
     Ev2400Packet sent = {0x52, 0x1234, EV2400_MAX_PAYLOAD, {[0] = 1, [EV2400_MAX_PAYLOAD - 1] = 2}};
-    Ev2400Packet received;
+    Ev2400Packet received = {0};
     Ev2400Receiver receiver = {0};
     uint8_t bytes[EV2400_MAX_PACKET];
     size_t count = ev2400_encode(&sent, bytes);
