@@ -24,6 +24,14 @@ class Adapters(StationTest):
                 with self.subTest(model=model, moment=moment):
                     self.assert_status(self.run_with(model, *SHORT, "--fault", f"dead:i2c@{moment}"), 3)
 
+    def test_an_adapter_that_hangs_for_a_while_fails_no_good_board(self):
+        for moment in range(5, 150, 9):
+            for hang_ms in (100, 450):
+                with self.subTest(moment=moment, hang_ms=hang_ms):
+                    outcome = self.run_with("CP2112", "--only", "ship", "--allow-partial", "--fault",
+                                            f"i2c-hangs={hang_ms}@#{moment}", board="bq76925-6s")
+                    self.assertIn(outcome.status, (0, 3), outcome.text)
+
     def test_a_shorted_line_fails_the_board_only_where_the_adapter_sees_it(self):
         for defect in ("sda.stuck", "scl.stuck"):
             self.assert_status(self.run_with("FT232H", *SHORT, "--defect", defect), 1)
