@@ -53,7 +53,7 @@ static bool run_on_host(Step *step, GError **error)
 const StepType STEP_CURRENT_ACCURACY_ON_HOST = {
     .name = "current_accuracy",
     .title = "Current accuracy, trimmed",
-    .traits = STEP_SPARES_THERMISTORS,
+    .traits = STEP_SPARES_THERMISTORS | STEP_METERS_NO_CELL,
     .needs = YIELD_SHUNT_TRIM,
     .uses = YIELD_CELL_TRIMS,
     .yields = YIELD_SHUNT_VERIFIED,

@@ -104,7 +104,7 @@ static bool run(Step *step, GError **error)
 const StepType STEP_HAND_OVER = {
     .name = "write_calibration",
     .title = "Write the calibration",
-    .traits = STEP_CHANGES_BOARD,
+    .traits = STEP_CHANGES_BOARD | STEP_METERS_NO_CELL,
     .needs = YIELD_CELL_TRIMS | YIELD_CELLS_VERIFIED,
     .uses = YIELD_SHUNT_TRIM | YIELD_SHUNT_VERIFIED,
     .settings = {.size = sizeof(UserProgram), .read = read_settings, .clear = clear_settings},

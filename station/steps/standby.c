@@ -14,7 +14,8 @@ static bool declare(Outline *outline, GError **error)
 {
     idle_current_declare(outline, outline->settings, 100e-6, "standby.current");
     step_declare(outline, UNIT_COUNT, 0, "standby.held");
-    if (!outline->board->firmware.mailbox && outline->equipment->bench->operator_role < ROLE_SUPPLY)
+    if (outline->board->firmware.present && !outline->board->firmware.mailbox &&
+        outline->equipment->bench->operator_role < ROLE_SUPPLY)
         return bms_fail(error, BMS_ERROR_USAGE, "this board's standby is timed, and would end before a person is done");
     return ammeter_can_measure(outline->equipment, error);
 }

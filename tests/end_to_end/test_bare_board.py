@@ -39,6 +39,17 @@ class GoodAndBadBoards(BareTest):
                 outcome = self.run_virtual("--bench", self.bench(model), "--count", 4, board=BARE)
                 self.assertEqual([run["verdict"] for run in outcome.runs], ["PASS"] * 4, outcome.text)
 
+    def test_it_runs_on_the_desk_through_each_kind_of_adapter(self):
+        for seed, model in enumerate(("FT232H", "CP2112", "EV2400")):
+            with self.subTest(model):
+                outcome = self.run_virtual("--bench", self.bench(model, "desk"), "--possible", "--allow-partial",
+                                           "--seed", seed, board=self.board(mcu="held"), sets=["cell07.offset_mv=25"])
+                self.assert_status(outcome, 0)
+                self.assertAlmostEqual(outcome.value("cell_raw_error.07.3500"), 25, delta=3)
+                self.assertAlmostEqual(outcome.value("cell_error.07.3475"), 0, delta=3)
+                self.assertLessEqual({"ocd.delay", "scd.delay", "balance_current.15", "standby.current", "ship.current"},
+                                     set(outcome.with_verdict("PASS")))
+
     def test_other_variants_and_cell_counts_pass(self):
         for change in (("bq7694003", "bq7694000"), ("bq7694003", "bq7694006"), ("count = 15", "count = 12")):
             with self.subTest(change):
