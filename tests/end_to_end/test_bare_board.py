@@ -47,8 +47,8 @@ class GoodAndBadBoards(BareTest):
                 self.assert_status(outcome, 0)
                 self.assertAlmostEqual(outcome.value("cell_raw_error.07.3500"), 25, delta=3)
                 self.assertAlmostEqual(outcome.value("cell_error.07.3475"), 0, delta=3)
-                self.assertLessEqual({"ocd.delay", "scd.delay", "balance_current.15", "standby.current", "ship.current"},
-                                     set(outcome.with_verdict("PASS")))
+                wanted = {"ocd.delay", "scd.delay", "balance_current.15", "standby.current", "ship.current"}
+                self.assertLessEqual(wanted, set(outcome.with_verdict("PASS")))
 
     def test_other_variants_and_cell_counts_pass(self):
         for change in (("bq7694003", "bq7694000"), ("bq7694003", "bq7694006"), ("count = 15", "count = 12")):
