@@ -1,4 +1,5 @@
 /* What a user's program prints. No program is started. */
+#include "drivers/ports/process_port.h"
 #include "tests/fuzz/fuzz.h"
 
 /* The step keeps its parser to itself, and the way to it from outside leads over a whole bench. */
