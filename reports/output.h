@@ -1,6 +1,6 @@
 /* A report on its way into a file, which is replaced whole or not at all, keeping a link to it. A device, a pipe, or
  * the file behind /dev/stdout or /dev/stderr is written to as a stream. The first failure is kept for output_finish().
- */
+ * A process that is killed may leave a hidden draft, .export-*, beside the file. */
 #pragma once
 
 #include "common/error.h"

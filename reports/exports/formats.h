@@ -1,4 +1,4 @@
-/* The forms that a report of runs can take. docs/reports.md describes each. */
+/* The forms that a report of runs can take. docs/formats.md describes those that other programs read. */
 #pragma once
 
 #include "reports/output.h"
