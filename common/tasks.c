@@ -126,6 +126,7 @@ static void work(void *context)
         Group *group = worker->group;
         GError *failure = NULL;
 
+        g_assert(group != NULL);
         *worker->scheduler->owner = group->owner_state;
         *group->clock = group->clock_state;
         announce(group->clock);

@@ -351,7 +351,8 @@ bool scan_run(Instrument *meter, Instrument *unit, const MeterSetup *setup, Scan
         return run_with_own_meter(unit, scan, error);
     if (run_triggered(meter, unit, scan, 0, &first))
         return true;
-    if (meter->link_failed || unit->link_failed) {
+    /* A link that was only slow is tried again too, since the meter is set up afresh. */
+    if (unit->link_failed || (meter->link_failed && !bms_error_is(first, BMS_ERROR_TIMEOUT))) {
         g_propagate_error(error, g_steal_pointer(&first));
         return false;
     }
