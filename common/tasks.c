@@ -33,13 +33,16 @@ struct Scheduler {
     Clock *owner;
     GPtrArray *workers;
     Worker *running;
+    GArray *watched; /* of struct pollfd */
 };
 
 Scheduler *scheduler_new(Clock *owner)
 {
     Scheduler *scheduler = g_new(Scheduler, 1);
 
-    *scheduler = (Scheduler){.owner = owner, .workers = g_ptr_array_new_with_free_func(g_free)};
+    *scheduler = (Scheduler){.owner = owner,
+                             .workers = g_ptr_array_new_with_free_func(g_free),
+                             .watched = g_array_new(FALSE, FALSE, sizeof(struct pollfd))};
     return scheduler;
 }
 
@@ -53,6 +56,7 @@ void scheduler_free(Scheduler *scheduler)
     for (unsigned i = 0; i < scheduler->workers->len; i++)
         fibre_free(worker_at(scheduler, i)->fibre);
     g_ptr_array_unref(scheduler->workers);
+    g_array_unref(scheduler->watched);
     g_free(scheduler);
 }
 
@@ -177,18 +181,18 @@ static void follow_trace(Scheduler *scheduler)
 static void follow_time(Scheduler *scheduler)
 {
     Clock *owner = scheduler->owner;
-    struct pollfd *watched = g_newa(struct pollfd, scheduler->workers->len);
-    unsigned count = 0;
+    GArray *watched = scheduler->watched;
     double first_s = INFINITY;
 
+    g_array_set_size(watched, 0);
     for (unsigned i = 0; i < scheduler->workers->len; i++) {
         const Worker *worker = worker_at(scheduler, i);
 
         first_s = MIN(first_s, worker->wake_s);
         if (worker->wake_s < INFINITY && worker->watched.fd >= 0)
-            watched[count++] = worker->watched;
+            g_array_append_val(watched, worker->watched);
     }
-    owner->ops->idle(owner, first_s, watched, count);
+    owner->ops->idle(owner, first_s, (struct pollfd *)(void *)watched->data, watched->len);
 
     double now_s = clock_now(owner);
     for (unsigned i = 0; i < scheduler->workers->len; i++) {
