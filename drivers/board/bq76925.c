@@ -36,13 +36,11 @@ enum {
 #define THRESHOLD_SHIFT 4
 #define THRESHOLDS 16
 #define CRC_EN_AND_REF_SEL 0x81
-#define SLEEP 0x80
 #define POWER_BITS 0xDF
 #define I_COMP_EN 0x10
 #define AMPLIFIERS_AND_REFERENCE 0x0D
 
 #define WRITE_PASSES 8
-#define SLEEP_SILENCES 4
 
 struct Bq76925 {
     I2c *i2c;
@@ -147,7 +145,7 @@ static double thousandths(unsigned bits, unsigned width)
 }
 
 /* The note's tables 2 and 3, which leave out the sign extension. */
-Bq76925Factors bq76925_assemble_factors(const uint8_t raw[BQ76925_FACTOR_BYTES])
+static Bq76925Factors assemble_factors(const uint8_t raw[BQ76925_FACTOR_BYTES])
 {
     unsigned extension = raw[AT_VREF_CAL_EXT];
     unsigned signs = (raw[AT_VC_CAL_EXT_1] & 0xF0U) << 4 | raw[AT_VC_CAL_EXT_2];
@@ -175,20 +173,13 @@ bool bq76925_read_factors(Bq76925 *afe, Bq76925Factors *factors, GError **error)
         if (!bq76925_read(afe, (uint8_t)(i == AT_VREF_CAL_EXT ? VREF_CAL_EXT : VREF_CAL + i), &raw[i], error))
             return false;
     }
-    *factors = bq76925_assemble_factors(raw);
+    *factors = assemble_factors(raw);
     return true;
 }
 
 double bq76925_reference_v(const Bq76925Factors *factors)
 {
     return BQ76925_REFERENCE_V * (1 + factors->reference.gain) + factors->reference.offset_v;
-}
-
-double bq76925_cell_v(const Bq76925Factors *factors, unsigned cell, double fraction)
-{
-    const Bq76925Factor *factor = &factors->cells[cell];
-
-    return (fraction * bq76925_reference_v(factors) + factor->offset_v) * (1 + factor->gain) / BQ76925_CELL_GAIN;
 }
 
 bool bq76925_set_comparator(Bq76925 *afe, double threshold_v, bool enabled, GError **error)
@@ -202,18 +193,6 @@ bool bq76925_set_comparator(Bq76925 *afe, double threshold_v, bool enabled, GErr
                         number_text(threshold_v * 1e3).text);
     return change(afe, CONFIG_1, THRESHOLD_AND_POLARITY, (uint8_t)(((unsigned)steps - 1) << THRESHOLD_SHIFT), error) &&
            change(afe, POWER_CTL, I_COMP_EN, enabled ? I_COMP_EN : 0, error);
-}
-
-bool bq76925_read_comparator(Bq76925 *afe, double *threshold_v, bool *enabled, GError **error)
-{
-    uint8_t config;
-    uint8_t power;
-
-    if (!bq76925_read(afe, CONFIG_1, &config, error) || !bq76925_read(afe, POWER_CTL, &power, error))
-        return false;
-    *threshold_v = ((config >> THRESHOLD_SHIFT) + 1) * BQ76925_THRESHOLD_STEP_V;
-    *enabled = (power & I_COMP_EN) != 0;
-    return true;
 }
 
 /* 6 mV at the lowest threshold, and 10 % above it. */
@@ -230,45 +209,4 @@ bool bq76925_read_status(Bq76925 *afe, Bq76925Status *status, GError **error)
         return false;
     *status = (Bq76925Status){(value & ALERT) != 0, (value & CRC_ERR) != 0, (value & POR) != 0};
     return true;
-}
-
-/* A line that has gone low counts as silence: the pull-ups may have lost their supply too. */
-static bool is_silent(Bq76925 *afe, bool *silent, GError **error)
-{
-    *silent = true;
-    for (int i = 0; i < SLEEP_SILENCES && *silent; i++) {
-        g_autoptr(GError) cause = NULL;
-        uint8_t bytes[2];
-        I2cOutcome outcome;
-
-        if (i2c_transfer(afe->i2c, &(I2cTransfer){FIRST_ADDRESS + STATUS, .in = bytes, .in_count = 2}, &outcome,
-                         &cause)) {
-            *silent = outcome != I2C_DONE;
-        } else if (bms_error_is(cause, BMS_ERROR_BOARD)) {
-            return true;
-        } else {
-            g_propagate_error(error, g_steal_pointer(&cause));
-            return false;
-        }
-    }
-    return true;
-}
-
-bool bq76925_sleep(Bq76925 *afe, GError **error)
-{
-    uint8_t power;
-
-    /* Silence proves nothing of a chip that was silent before. */
-    if (!bq76925_read(afe, POWER_CTL, &power, error))
-        return false;
-    for (int pass = 0; pass < WRITE_PASSES; pass++) {
-        bool silent;
-
-        if (!write_once(afe, POWER_CTL, SLEEP, error) || !is_silent(afe, &silent, error))
-            return false;
-        if (silent)
-            return true;
-    }
-    return bms_fail_with(error, i2c_blame(afe->i2c), SYMPTOM_AFE_IGNORES_WRITES,
-                         "bq76925 ignores writes: it does not go to sleep");
 }

@@ -46,17 +46,13 @@ typedef struct {
 } Bq76925Factors;
 
 bool bq76925_read_factors(Bq76925 *afe, Bq76925Factors *factors, GError **error);
-Bq76925Factors bq76925_assemble_factors(const uint8_t raw[BQ76925_FACTOR_BYTES]);
 
-/* The note's equations 2, and 5 with 7. `fraction` is the ADC's count over its full-scale count; cell 0 is the lowest.
- */
+/* The note's equation 2. The cells' factors are the firmware's to apply. */
 double bq76925_reference_v(const Bq76925Factors *factors);
-double bq76925_cell_v(const Bq76925Factors *factors, unsigned cell, double fraction);
 
 /* Trips on discharge. A threshold that the chip lacks is BMS_ERROR_USAGE. No test command undoes it, but for running
  * the application. */
 bool bq76925_set_comparator(Bq76925 *afe, double threshold_v, bool enabled, GError **error);
-bool bq76925_read_comparator(Bq76925 *afe, double *threshold_v, bool *enabled, GError **error);
 /* The highest voltage at which a good chip may trip. */
 double bq76925_threshold_top_v(double nominal_v);
 
@@ -67,6 +63,3 @@ typedef struct {
 } Bq76925Status;
 
 bool bq76925_read_status(Bq76925 *afe, Bq76925Status *status, GError **error);
-
-/* Turns everything off, the MCU's supply included. The proof is that the chip falls silent. */
-bool bq76925_sleep(Bq76925 *afe, GError **error);

@@ -23,7 +23,5 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Waveform, waveform_free)
 
 /* The data of a Tektronix CURVE? block, by a preamble of `KEY value;` pairs, with long or short keys in any order. */
 Waveform *waveform_decode_tektronix(const char *preamble, const uint8_t *data, size_t size, GError **error);
-/* The first record of a Tektronix .isf file. */
-Waveform *waveform_decode_isf(const uint8_t *bytes, size_t size, GError **error);
 /* A LeCroy WAVEDESC block: the data of a WF? ALL block, or a .trc file. Refuses a sequence of segments. */
 Waveform *waveform_decode_lecroy(const uint8_t *bytes, size_t size, GError **error);

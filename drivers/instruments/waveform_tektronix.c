@@ -1,7 +1,6 @@
 /* Tektronix waveforms, after the DPO4000 programmer manual: volts = (sample - YOFF) * YMULT + YZERO. */
 #include <string.h>
 
-#include "drivers/instruments/block.h"
 #include "drivers/instruments/reply.h"
 #include "drivers/instruments/samples.h"
 
@@ -104,20 +103,4 @@ Waveform *waveform_decode_tektronix(const char *preamble, const uint8_t *data, s
     samples.start_s -= trigger_index * samples.interval_s;
     samples.offset_v -= zero_counts * samples.gain_v;
     return samples_to_waveform(&samples, error);
-}
-
-Waveform *waveform_decode_isf(const uint8_t *bytes, size_t size, GError **error)
-{
-    size_t mark = find_unquoted((const char *)bytes, size, '#');
-    Block block = {0};
-
-    if (mark == size || block_find(bytes + mark, size - mark, &block) != BLOCK_FOUND ||
-        block.length > size - mark - block.start) {
-        bms_set_error(error, BMS_ERROR_BENCH, "the waveform has no whole block of samples");
-        return NULL;
-    }
-
-    g_autofree char *preamble = g_strndup((const char *)bytes, mark);
-
-    return waveform_decode_tektronix(preamble, bytes + mark + block.start, block.length, error);
 }

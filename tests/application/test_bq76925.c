@@ -21,7 +21,7 @@ static void station_reads_the_notes_factors_and_sees_a_reset(void **state)
     PACK_OK(pack, bq76925_start(afe, &pack->error) && bq76925_read_status(afe, &status, &pack->error));
     assert_false(status.reset || status.crc_error || status.alert);
     PACK_OK(pack, bq76925_read_factors(afe, &factors, &pack->error));
-    assert_near(bq76925_cell_v(&factors, 0, 818.0 / 1023), 3.99435, 5e-6);
+    assert_near(bq76925_reference_v(&factors), 2.995, 1e-9);
 }
 
 static void raw_cells_have_the_factorys_correction(void **state)
@@ -62,15 +62,17 @@ static void stations_comparator_outlives_every_command_and_opens_the_discharge_f
     g_autoptr(Bq76925) afe = bq76925_new(pack->i2c);
     FirmwareSupervision supervision = {0};
     double reading = 0;
-    bool enabled = false;
+    uint8_t config = 0;
+    uint8_t power = 0;
 
     PACK_OK(pack, bq76925_start(afe, &pack->error) && bq76925_set_comparator(afe, 0.075, true, &pack->error));
     PACK_OK(pack, firmware_read_current(pack->link, FIRMWARE_RAW, &reading, &pack->error) &&
                       firmware_supervise(pack->link, true, &supervision, &pack->error) &&
                       firmware_set_fets(pack->link, true, true, &pack->error) &&
-                      bq76925_read_comparator(afe, &reading, &enabled, &pack->error));
-    assert_near(reading, 0.075, 1e-9);
-    assert_true(enabled);
+                      bq76925_read(afe, 0x03, &config, &pack->error) && bq76925_read(afe, 0x05, &power, &pack->error));
+    /* SLUSAM9: I_THRESH of CONFIG_1 is 2 for 75 mV, and I_COMP_EN is bit 4 of POWER_CTL. */
+    assert_int_equal(config >> 4, 2);
+    assert_true(power & 0x10);
 
     pack_draw(pack, 13);
     assert_true(isinf(pack_await_fets(pack, "C-", 0.01)));
@@ -123,22 +125,20 @@ static void application_pauses_balancing_to_measure(void **state)
     assert_in_range(bleeding, 750, 950);
 }
 
-static void station_and_firmware_can_each_put_it_to_sleep_but_not_in_standby(void **state)
+static void firmware_can_put_it_to_sleep_but_not_in_standby(void **state)
 {
-    for (int by_station = 0; by_station <= 1; by_station++) {
-        g_autoptr(Pack) pack = PACK(BOARD, .test_mode = true);
-        g_autoptr(Bq76925) afe = bq76925_new(pack->i2c);
-        uint8_t chip_id;
+    g_autoptr(Pack) pack = PACK(BOARD, .test_mode = true);
+    g_autoptr(Bq76925) afe = bq76925_new(pack->i2c);
+    uint8_t chip_id;
 
-        assert_false(firmware_enter_standby(pack->link, &pack->error));
-        assert_error(pack->error, BMS_ERROR_BOARD, "has no such part");
-        PACK_OK(pack, bq76925_detect(afe, &chip_id, &pack->error));
-        PACK_OK(pack, by_station ? bq76925_sleep(afe, &pack->error) : firmware_enter_ship(pack->link, &pack->error));
-        pack_wait(pack, 0.1);
-        assert_false(pack_is_awake(pack));
-        assert_false(bq76925_detect(afe, &chip_id, &pack->error));
-        assert_error(pack->error, BMS_ERROR_BOARD, "bq76925: no acknowledgement");
-    }
+    assert_false(firmware_enter_standby(pack->link, &pack->error));
+    assert_error(pack->error, BMS_ERROR_BOARD, "has no such part");
+    PACK_OK(pack, bq76925_detect(afe, &chip_id, &pack->error));
+    PACK_OK(pack, firmware_enter_ship(pack->link, &pack->error));
+    pack_wait(pack, 0.1);
+    assert_false(pack_is_awake(pack));
+    assert_false(bq76925_detect(afe, &chip_id, &pack->error));
+    assert_error(pack->error, BMS_ERROR_BOARD, "bq76925: no acknowledgement");
 }
 
 int main(void)
@@ -150,7 +150,7 @@ int main(void)
         cmocka_unit_test(stations_comparator_outlives_every_command_and_opens_the_discharge_fet),
         cmocka_unit_test(test_mode_reads_while_it_balances_and_stops_on_silence),
         cmocka_unit_test(application_pauses_balancing_to_measure),
-        cmocka_unit_test(station_and_firmware_can_each_put_it_to_sleep_but_not_in_standby),
+        cmocka_unit_test(firmware_can_put_it_to_sleep_but_not_in_standby),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -29,19 +29,23 @@ static void rig_clear(Rig *rig)
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Rig, rig_clear)
 
-/* Both sides' reading of every cell at this count. */
+/* The firmware's reading of every cell at this count. */
 static void assert_cells(Rig *rig, double count, const double *expected_v)
 {
-    Bq76925Factors factors = {0};
     double volts[BQ76925_CELLS] = {0};
 
     rig->bus->mcu.counts[HAL_ANALOG_VCOUT] = count;
-    assert_ok(bq76925_read_factors(rig->afe, &factors, &rig->error), rig->error);
     assert_ok(firmware_read_cells(rig->link, FIRMWARE_RAW, volts, BQ76925_CELLS, &rig->error), rig->error);
-    for (unsigned cell = 0; cell < BQ76925_CELLS; cell++) {
-        assert_near(bq76925_cell_v(&factors, cell, count / 1023), expected_v[cell], 5e-6);
+    for (unsigned cell = 0; cell < BQ76925_CELLS; cell++)
         assert_near(volts[cell], fmax(expected_v[cell], 0), 55e-6);
-    }
+}
+
+static Bq76925Factors factors_of(Rig *rig)
+{
+    Bq76925Factors factors = {0};
+
+    assert_ok(bq76925_read_factors(rig->afe, &factors, &rig->error), rig->error);
+    return factors;
 }
 
 /* SLUA619, 4.2 and 4.3: VREF_GC -4, VREF_OC 7, VC1_GC 2, VC1_OC -3, and a count of 818. */
@@ -54,6 +58,11 @@ static void notes_worked_example_gives_3_99435_v(void **state)
     rig.chip->registers[0x1B] = 0xF9;
     rig.chip->registers[0x11] = 0xD2;
     rig.chip->registers[0x17] = 0x8F;
+
+    Bq76925Factors factors = factors_of(&rig);
+    assert_near(bq76925_reference_v(&factors), 2.995, 1e-9);
+    assert_near(factors.cells[0].gain, 0.002, 1e-9);
+    assert_near(factors.cells[0].offset_v, -0.003, 1e-9);
     assert_cells(&rig, 818, (const double[]){3.99435, plain_v, plain_v, plain_v, plain_v, plain_v});
 }
 
@@ -75,6 +84,13 @@ static void each_sign_bit_belongs_to_one_factor_over_the_adcs_whole_range(void *
         for (unsigned cell = 0; cell < BQ76925_CELLS; cell++)
             expected_v[cell] = count / 1023 * (gain ? 2.968 : 3.016) / 0.6;
         expected_v[signed_cell] = gain ? expected_v[0] * 0.984 : expected_v[0] - 0.016 / 0.6;
+
+        Bq76925Factors factors = factors_of(&rig);
+        assert_near(bq76925_reference_v(&factors), gain ? 2.968 : 3.016, 1e-9);
+        for (unsigned cell = 0; cell < BQ76925_CELLS; cell++) {
+            assert_near(factors.cells[cell].gain, cell == signed_cell && gain ? -0.016 : 0, 1e-9);
+            assert_near(factors.cells[cell].offset_v, cell == signed_cell && !gain ? -0.016 : 0, 1e-9);
+        }
         assert_cells(&rig, count, expected_v);
     }
 }
@@ -114,23 +130,19 @@ static void no_single_fault_on_any_byte_changes_a_result(void **state)
                   rig.error);
         assert_int_equal(value, 0x10);
         assert_memory_equal(rig.chip->registers, "\x00\x00\x00\xF5\x81\x1D", 6);
-        assert_ok(bq76925_sleep(rig.afe, &rig.error), rig.error);
-        assert_true(rig.chip->silent);
         struck = rig.bus->faults > 0;
     }
 }
 
-static void chip_that_ignores_writes_or_was_already_silent_is_the_boards_fault(void **state)
+static void chip_that_ignores_writes_or_is_silent_is_the_boards_fault(void **state)
 {
     g_auto(Rig) rig = rig_new();
 
     rig.chip->ignores_writes = true;
     assert_false(bq76925_start(rig.afe, &rig.error));
     assert_error(rig.error, BMS_ERROR_BOARD, "register 0x04 reads 0x00, not 0x81");
-    assert_false(bq76925_sleep(rig.afe, &rig.error));
-    assert_error(rig.error, BMS_ERROR_BOARD, "does not go to sleep");
     rig.chip->silent = true;
-    assert_false(bq76925_sleep(rig.afe, &rig.error));
+    assert_false(bq76925_start(rig.afe, &rig.error));
     assert_error(rig.error, BMS_ERROR_BOARD, "no acknowledgement");
 }
 
@@ -141,7 +153,7 @@ int main(void)
         cmocka_unit_test(each_sign_bit_belongs_to_one_factor_over_the_adcs_whole_range),
         cmocka_unit_test(published_register_dump_passes_the_crc_and_a_changed_one_does_not),
         cmocka_unit_test(no_single_fault_on_any_byte_changes_a_result),
-        cmocka_unit_test(chip_that_ignores_writes_or_was_already_silent_is_the_boards_fault),
+        cmocka_unit_test(chip_that_ignores_writes_or_is_silent_is_the_boards_fault),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

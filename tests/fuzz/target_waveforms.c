@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "tests/instruments/rig.h"
+#include "tests/support/isf.h"
 
 enum {
     TEKTRONIX,
@@ -32,7 +33,7 @@ bool fuzz_try(const uint8_t *bytes, size_t size)
 
     g_autoptr(GError) error = NULL;
     g_autoptr(Waveform) waveform =
-        (bytes[0] % CHOICES == LECROY ? waveform_decode_lecroy : waveform_decode_isf)(bytes + 1, size - 1, &error);
+        (bytes[0] % CHOICES == LECROY ? waveform_decode_lecroy : isf_decode)(bytes + 1, size - 1, &error);
     if (waveform != NULL) {
         fuzz_check(waveform->count < size && isfinite(waveform->start_s) && isfinite(waveform->interval_s) &&
                    waveform->interval_s > 0);

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "tests/instruments/rig.h"
+#include "tests/support/isf.h"
 
 typedef Waveform *(*Decoder)(const uint8_t *bytes, size_t size, GError **error);
 
@@ -64,7 +65,7 @@ static void a_real_tektronix_file_has_its_published_values(void **state)
 {
     (void)state;
     GError *error = NULL;
-    g_autoptr(Waveform) waveform = decode_published("waveforms/T0000CH1.ISF", waveform_decode_isf, &error);
+    g_autoptr(Waveform) waveform = decode_published("waveforms/T0000CH1.ISF", isf_decode, &error);
 
     assert_ok(waveform, error);
     assert_int_equal(waveform->count, 1250000);
@@ -80,7 +81,7 @@ static void tektronix_words_are_scaled_by_key_and_quoted_text_is_passed_over(voi
 {
     (void)state;
     GError *error = NULL;
-    g_autoptr(Waveform) waveform = waveform_decode_isf((const uint8_t *)ISF, sizeof ISF - 1, &error);
+    g_autoptr(Waveform) waveform = isf_decode((const uint8_t *)ISF, sizeof ISF - 1, &error);
 
     assert_ok(waveform, error);
     assert_near(waveform->volts[0], (-512 + 256) * 0.01 + 1, 1e-12);
@@ -143,7 +144,7 @@ static void damaged_bytes_give_an_error_or_finite_values(void **state)
     g_autoptr(GByteArray) block = rig_wavedesc("abcd", 4, false);
 
     assert_survives_damage(waveform_decode_lecroy, block->data, block->len);
-    assert_survives_damage(waveform_decode_isf, (const uint8_t *)ISF, sizeof ISF - 1);
+    assert_survives_damage(isf_decode, (const uint8_t *)ISF, sizeof ISF - 1);
 }
 
 int main(void)
