@@ -4,7 +4,7 @@
 #include "firmware_testmode/core/store.h"
 
 #define VERSION_MAJOR 0
-#define VERSION_MINOR 2
+#define VERSION_MINOR 3
 #define VERSION_PATCH 0
 
 static void command_identify(Firmware *firmware)

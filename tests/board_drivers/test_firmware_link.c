@@ -37,7 +37,7 @@ static void identity_is_read(void **state)
 
     assert_ok(firmware_identify(rig->link, 0, &identity, &rig->error), rig->error);
     assert_string_equal(identity.board, "tida-010074");
-    assert_string_equal(identity.version, "0.2.0");
+    assert_string_equal(identity.version, "0.3.0");
     assert_true(identity.protocol == 1 && identity.protocol_supported && identity.cell_count == 17);
     assert_int_equal(rig->bus->bytes == 0, rig->serial);
 }

@@ -32,7 +32,7 @@ static Frame write_request(FakeMcu *mcu, const Calibration *calibration)
 static void mailbox_carries_the_documented_bytes(void **state)
 {
     static const Frame REQUEST = {{0x00, 0x00, 0x01, 0x00, 0xF1, 0xB7}, 6};
-    static const uint8_t REPLY[] = "\x15\x00\x81\x00\x01\x11\x00\x02\x00tida-010074\0\0\0\0\0\xCB\xE0\xFF";
+    static const uint8_t REPLY[] = "\x15\x00\x81\x00\x01\x11\x00\x03\x00tida-010074\0\0\0\0\0\xFA\x10\xFF";
     FakeMcu mcu;
 
     fake_mcu_init(&mcu, &SEVENTEEN_CELLS);
