@@ -1,4 +1,4 @@
-/* Fills a model's tables from a data file. docs/instruments.md lists the keys. */
+/* Fills a model's tables from a data file. DL3021.ini and docs/instruments.md explain the keys. */
 #include <string.h>
 
 #include "common/ini.h"

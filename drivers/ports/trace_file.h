@@ -1,4 +1,21 @@
-/* The text of a trace, which docs/connections.md describes. */
+/* The text of a trace: all that a run learned from outside, which is enough to replay it.
+ *
+ *     bms-station trace 1
+ *     note "bench"
+ *     |[meter]
+ *     0.000000 - begin
+ *     0.000000 meter port serial "/dev/ttyUSB0"
+ *     0.000212 meter > "READ?\n"
+ *     0.432011 i2c > 800303800103
+ *     0.932400 i2c < nothing
+ *     0.932712 i2c clear ! bench "cannot connect again"
+ *     0.932720 - end
+ *
+ * An event's line has the time in seconds at which it ended, the role, and the word of its TraceKind: begin, port,
+ * open, >, <, clear, wait, time N, stop, resume, end or task N, where task 0 is the run itself. `! KIND "MESSAGE"`
+ * follows if it failed. Bytes are hexadecimal, or text in quotes with \n \r \t \\ \" \xHH. There is no `end` if the
+ * process died. A note holds the lines after it that start with `|`. Empty lines and lines that start with `#` are
+ * ignored. VICP, VXI-11 and GPIB are recorded as the instrument's messages, without their framing. */
 #pragma once
 
 #include "drivers/ports/port.h"

@@ -1,5 +1,9 @@
 /* The floor of a plan's cycle time: the waits that no sequencing can remove. It is worked out from the board and bench
- * files alone, never from a run. docs/cycle-time.md has the reasoning. */
+ * files alone, never from a run. The board is in one state at a time and there is one meter, so the states add up;
+ * within a state, only the longer of the board's wait and the meter's scan counts. A wait that depends on where it
+ * falls in the AFE's frame counts at its mean. Each step counts as if the board were ready for it, with one sample to a
+ * reading. What faster instruments or another protocol could shorten is left out, and so are the MCU's boot, the AFE's
+ * way into ship mode, and making the bench safe. */
 #pragma once
 
 #include "station/steps/step_type.h"
