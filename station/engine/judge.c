@@ -131,6 +131,11 @@ bool judge_has_failure(const Judge *judge)
     return has_row(judge, VERDICT_FAIL);
 }
 
+bool judge_has_skipped(const Judge *judge)
+{
+    return has_row(judge, VERDICT_SKIPPED);
+}
+
 static void withdraw_failures(Judge *judge)
 {
     for (guint i = 0; i < judge->step->rows->len; i++) {
@@ -147,8 +152,10 @@ static void withdraw_failures(Judge *judge)
 static void add_missing_rows(Judge *judge, Verdict verdict, const char *reason)
 {
     for (guint i = 0; i < judge->planned->measurements->len; i++) {
+        const char *unseen = g_array_index(judge->planned->measurements, Declared, i).unseen;
+
         if (!judge->recorded[i])
-            add_row(judge, i, verdict, reason);
+            add_row(judge, i, unseen != NULL ? VERDICT_SKIPPED : verdict, unseen != NULL ? unseen : reason);
     }
     g_clear_pointer(&judge->recorded, g_free);
 }

@@ -17,6 +17,7 @@ StepSink judge_sink(Judge *judge);
 
 /* Whether any row so far has failed. */
 bool judge_has_failure(const Judge *judge);
+bool judge_has_skipped(const Judge *judge);
 
 /* Gives the step its verdict, and a row to each measurement that was not made. `ended_by` is the error that ended it,
  * or NULL. After a bench error no row blames the board; and a step with a measurement missing never passes. */

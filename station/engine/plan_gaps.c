@@ -17,8 +17,9 @@ static bool sees_application(const Equipment *equipment, GError **error)
 static bool sees_gate(const Equipment *equipment, GError **error)
 {
     return trip_shot_possible(equipment, NULL) ||
-           bms_fail(error, BMS_ERROR_BENCH,
-                    "the gate was not seen, so a FET that opens late or never passes; add a [scope]");
+           bms_fail(
+               error, BMS_ERROR_BENCH,
+               "the gate was not seen, so a slow one would not show, and the run is PARTIAL at best; add a [scope]");
 }
 
 /* Wiring without which a step measures less. */

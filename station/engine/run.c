@@ -272,6 +272,7 @@ static void take_step(Run *run, const PlannedStep *planned)
         if (ended_by != NULL)
             note_error(run, ended_by);
         judge_end(&judge, ended_by);
+        run->partial |= judge_has_skipped(&judge);
         run->failed |= judge.step->verdict == VERDICT_FAIL;
         run->bench_error |= judge.step->verdict == VERDICT_ERROR && !run->aborted;
         if (run->bench_error || (run->failed && !run->in->keep_going))

@@ -8,6 +8,7 @@
 #include "fixtures/cells/stack.h"
 #include "fixtures/terminals/current_loop.h"
 #include "fixtures/terminals/fet_path.h"
+#include "fixtures/terminals/pack.h"
 #include "station/steps/methods/bring_up.h"
 #include "station/steps/methods/threshold_search.h"
 #include "station/steps/methods/trip_bracket.h"
@@ -180,6 +181,18 @@ static void declare_without_scope(Outline *outline, const Kind *kind, double nom
         step_declare_elsewhere(outline, "gate.on");
 }
 
+/* The limit of a delay is for the time until the FET opens, and a flag does not show that. */
+static void declare_unseen(Outline *outline, const Kind *kind, bool has_scope)
+{
+    g_autofree char *name = g_strconcat(kind->name, ".fet_timing", NULL);
+
+    if (!has_scope)
+        step_declare_unseen(outline, name, "not seen: without a scope, the delay ends at the AFE's flag");
+    else if (afe_of(outline->board)->probe_on_alert && !outline->board->low_side_fets &&
+             !pack_can_see_dead(outline->equipment, NULL))
+        step_declare_unseen(outline, name, "not seen: the scope is on ALERT, and the pack terminals are not metered");
+}
+
 static bool declare(Outline *outline, GError **error)
 {
     const Equipment *equipment = outline->equipment;
@@ -196,6 +209,7 @@ static bool declare(Outline *outline, GError **error)
     step_declare(outline, UNIT_COUNT, 0, "%s.flag", kind->name);
     if (choice.reduced)
         step_declare(outline, UNIT_COUNT, 0, "%s.setting", kind->name);
+    declare_unseen(outline, kind, has_scope);
     declare_other_settings(outline, kind);
     return can_test(equipment, kind, choice.test_a, error) &&
            (has_scope || trip_bracket_is_possible(equipment, nominal_delay_s(outline->board, kind), error));
@@ -340,21 +354,28 @@ static bool time_by_pulses(Trial *trial, Reading threshold_a, GError **error)
     return true;
 }
 
+/* Where no scope sees the gate, the terminals must show that the FET has opened; or else the loop, if that runs through
+ * it. A bench that has neither is left to declare_unseen(). */
+static bool check_cut_off(Step *step, bool *cut_off, GError **error)
+{
+    *cut_off = true;
+    if (trip_shot_possible(step->equipment, NULL) && !afe_of(step->board)->probe_on_alert)
+        return true;
+    if (step->board->low_side_fets && !pack_can_see_dead(step->equipment, NULL))
+        return loop_is_cut(step->fixture, cut_off, error);
+    return loop_stop(step->fixture, error) && fet_path_agrees(step->fixture, true, false, false, cut_off, error);
+}
+
 static bool time_trip(Trial *trial, Reading threshold_a, GError **error)
 {
     Step *step = trial->step;
     CurrentTrip trip = trial->kind->trip;
     TripState state;
+    bool cut_off;
 
     if (!afe_of(step->board)->arm_trip(step->fixture, trip, trial->choice.setting, false, error) ||
         !(trip_shot_possible(step->equipment, NULL) ? time_on_scope : time_by_pulses)(trial, threshold_a, error) ||
-        !afe_of(step->board)->read_trips(step->fixture, &state, error))
-        return false;
-
-    /* Where the scope cannot see the gate, the terminals must show that the FET has opened. */
-    bool cut_off = true;
-    if (afe_of(step->board)->probe_on_alert &&
-        (!loop_stop(step->fixture, error) || !fet_path_agrees(step->fixture, true, false, false, &cut_off, error)))
+        !afe_of(step->board)->read_trips(step->fixture, &state, error) || !check_cut_off(step, &cut_off, error))
         return false;
 
     /* A board that reset also opens its FETs, so the flag must say why. In a short circuit the slower OCD may follow;

@@ -17,6 +17,12 @@ void step_declare_proof(Outline *outline, const char *name)
     g_array_append_val(outline->measurements, declared);
 }
 
+void step_declare_unseen(Outline *outline, const char *name, const char *reason)
+{
+    step_declare_proof(outline, name);
+    g_array_index(outline->measurements, Declared, outline->measurements->len - 1).unseen = reason;
+}
+
 void step_give_limit(Outline *outline, BuiltInLimit limit)
 {
     g_array_index(outline->measurements, Declared, outline->measurements->len - 1).built_in = limit;
