@@ -43,6 +43,9 @@ static const Wording DOUBTS[DOUBT_COUNT] = {
     [DOUBT_STILL_LIVE] = {"still-live", N_("The current loop is still live.")},
     [DOUBT_NO_VOLTAGE] = {"no-voltage", N_("The load sees no voltage.")},
     [DOUBT_MISTYPED] = {"mistyped", N_("Those were not two readings that agree.")},
+    [DOUBT_MISFIT] =
+        {"misfit",
+         N_("A reading does not fit the others: see that each clip touches one tap only, and read every digit.")},
 };
 
 static char *line_of(const OperatorPrompt *prompt)

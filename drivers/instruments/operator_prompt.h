@@ -44,6 +44,7 @@ typedef enum {
     DOUBT_STILL_LIVE,
     DOUBT_NO_VOLTAGE,
     DOUBT_MISTYPED,
+    DOUBT_MISFIT,
     DOUBT_COUNT,
 } Doubt;
 

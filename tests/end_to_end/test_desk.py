@@ -1,11 +1,13 @@
 """A bench whose scanner, relays, supply or meter a person plays, and that person's slips."""
 
+import re
 import unittest
 
 from tests.support.desk import DESK, SETS, TRUTH, TYPED_METER, doubts, prompts, trimmed_error_mv
-from tests.support.station import BOARD, STATION, VIRTUAL_BENCH, StationTest
+from tests.support.station import BOARD, SOURCE, STATION, VIRTUAL_BENCH, StationTest
 
 FILE = "fixtures/benches/desk.ini"
+LINE = "fixtures/benches/line.ini"
 
 
 class DeskTest(StationTest):
@@ -83,11 +85,46 @@ class WholeRuns(DeskTest):
         self.assertIn("check the pulse commands", outcome.text)
 
 
+class WithoutScope(DeskTest):
+    def line(self):
+        scope = re.search(r"^\[scope\].*?(?=^\[)", (SOURCE / LINE).read_text(encoding="utf-8"), re.S | re.M)[0]
+        return self.edited(LINE, (scope, ""), ("= PLZ1004W", "= DL3021"), ("per_us = 2.5", "per_us = 0.5"))
+
+    def test_a_slow_gate_that_nobody_saw_is_no_pass(self):
+        outcome = self.run_virtual("--bench", self.line(), "--defect", "gate.slow")
+        self.assert_status(outcome, 5)
+        self.assertEqual(outcome.with_verdict("SKIPPED"), ["ocd.fet_timing", "scd.fet_timing"])
+        self.assertIn("the gate was not seen", outcome.text)
+
+    def test_a_fet_that_never_opens_fails_at_the_terminals_or_in_the_loop(self):
+        for board, bench in ((BOARD, self.line()), ("tida-00449", "desk"), ("bq76925-6s", "desk")):
+            with self.subTest(board):
+                outcome = self.run_virtual("--bench", bench, "--only", "ocd", "--defect=discharge.short", board=board)
+                self.assertEqual(outcome.with_verdict("FAIL"), ["ocd.flag"])
+
+
+class Drift(DeskTest):
+    def test_a_rung_that_warms_after_its_visit_is_an_error_and_writes_nothing(self):
+        for bench, cell in (("desk", 1), ("desk", 5), (self.edited(FILE, TYPED_METER), 5)):
+            with self.subTest(cell):
+                outcome = self.run_desk("--bench", bench, "--only", "write_calibration",
+                                        sets=[f"fixture.hot_rung{cell:02}_ppm=3000"])
+                self.assert_verdict(outcome, "ERROR")
+                self.assertIn(f"cell {cell} has drifted", outcome.text)
+                self.assertEqual(outcome.rows["calibration.read_back"]["verdict"], "SKIPPED")
+
+    def test_a_bad_channel_is_not_taken_for_it(self):
+        for defect in ("cell02.noisy", "cell16.nonlinear", "amplifier16.dead"):
+            with self.subTest(defect):
+                self.assert_verdict(self.run_virtual(*DESK, "--only", "trim", "--defect", defect), "FAIL")
+
+
 class Slips(DeskTest):
     def test_a_slip_at_a_cell_brings_the_prompt_again_and_leaves_the_trims_right(self):
         for sets, doubt in ((["wrong_cell=1"], "somewhere else"), (["wrong_cell=17"], "somewhere else"),
                             (["wrong_cell=19", "cells_off=-3"], "somewhere else"), (["reversed=6"], "wrong way round"),
-                            (["loose=18"], "not be touching"), (["skip=18"], "somewhere else")):
+                            (["loose=18"], "not be touching"), (["skip=18"], "somewhere else"),
+                            (["bridge=3"], "one tap only"), (["bridge=17"], "one tap only")):
             with self.subTest(sets):
                 outcome = self.run_desk("--only", "trim", sets=["operator." + each for each in sets])
                 self.assert_verdict(outcome, "PARTIAL")
@@ -147,6 +184,28 @@ class Slips(DeskTest):
                 self.assertEqual(doubts(outcome), ["Those were not two readings that agree."])
                 self.assertLess(trimmed_error_mv(outcome), 5)
 
+    def test_a_millivolt_digit_that_is_mistyped_alike_twice_is_asked_again(self):
+        options = ("--bench", self.edited(FILE, TYPED_METER), "--only", "write_calibration")
+        clean = self.run_desk(*options)
+        visits = [self.number_of(clean, f"to cell {cell}:") for cell in (2, 16)]
+        sweep = self.number_of(clean, "to cell 2:", 1) + 3
+        for prompt in (visits[0] + 3, visits[1] + 1, visits[1] + 3, visits[1] + 5, sweep, sweep + 2, sweep + 4):
+            with self.subTest(prompt):
+                outcome = self.run_desk(*options, sets=[f"operator.mistype={prompt}", "operator.times=2",
+                                                        "operator.digit=4", "operator.digit_off=2"])
+                self.assert_verdict(outcome, "PARTIAL")
+                self.assertEqual(len(doubts(outcome)), 1)
+                self.assertLess(trimmed_error_mv(outcome), 1)
+
+    def test_a_clip_that_falls_off_the_microamp_shunt_passes_no_current(self):
+        pull = self.number_of(self.run_desk("--only", "standby"), "bypass off")
+        for after_s in (0.3, 1):
+            with self.subTest(after_s):
+                outcome = self.run_virtual(*DESK, "--only", "standby", sets=[
+                    "standby.current_ua=140", f"operator.falls_off={pull}", f"operator.after_s={after_s}"])
+                self.assert_verdict(outcome, "ERROR")
+                self.assertIn("clips hold", outcome.text)
+
     def test_the_rungs_show_a_typed_meter_on_the_wrong_cell(self):
         bench = self.edited(FILE, TYPED_METER)
         for prompt in (1, 40):
@@ -179,6 +238,15 @@ class TheLoop(DeskTest):
         outcome = self.run_virtual(*options, board="tida-00449", sets=[f"operator.skip={off}"])
         self.assert_verdict(outcome, "PARTIAL")
         self.assertEqual(doubts(outcome), ["The current loop is still live."])
+
+    def test_one_that_stays_on_behind_low_side_fets_is_named_as_the_danger(self):
+        options = (*DESK, "--only", "ocd")
+        last = len(prompts(self.run_virtual(*options, board="tida-00449")))
+        outcome = self.run_virtual(*options, board="tida-00449", sets=[f"operator.skip={last}", "operator.times=999"])
+        self.assertIn("DANGER: the current loop's supply may still be LIVE", outcome.text)
+        failed = self.run_virtual(*options, "--defect", "afe.ocd-high", board="tida-00449")
+        self.assert_verdict(failed, "FAIL")
+        self.assertNotIn("DANGER", failed.text)
 
 
 class Choosing(DeskTest):

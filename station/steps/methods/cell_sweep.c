@@ -2,6 +2,7 @@
 
 #include "common/uncertainty.h"
 #include "fixtures/cells/stack.h"
+#include "fixtures/manual/ladder_survey.h"
 #include "station/steps/methods/bring_up.h"
 
 #define MAX_READINGS 16
@@ -141,5 +142,5 @@ bool cell_sweep_run(Step *step, const CellSweep *sweep, FirmwareReading kind, co
                         cell + 1, sweep->points_mv[point]);
         }
     }
-    return true;
+    return ladder_check_drift(step->fixture, error);
 }
