@@ -132,6 +132,15 @@ class UsersMcu(BareTest):
         sets = ["user_mcu.programmed=1", "user_mcu.period_ms=0", "user_mcu.register=11", "user_mcu.value=25"]
         self.assert_found_out(self.run_virtual(board=self.board(mcu="blank"), sets=sets))
 
+    def test_one_that_runs_on_the_desk_is_an_error(self):
+        once = ["user_mcu.period_ms=0", "user_mcu.register=1", "user_mcu.value=4", "user_mcu.restore_ms=400"]
+        for model in ("FT232H", "CP2112", "EV2400"):
+            for habit in ([], [*once, "user_mcu.start_ms=100000"], [*once, "user_mcu.start_ms=203000"]):
+                with self.subTest(model=model, habit=habit):
+                    self.assert_found_out(self.run_virtual("--bench", self.bench(model, "desk"), "--possible",
+                                                           board=self.board(mcu="blank"),
+                                                           sets=["user_mcu.programmed=1", *habit]))
+
     def test_one_that_rewrites_a_threshold_and_puts_it_back_is_an_error_whenever_it_does(self):
         board = self.board(mcu="held")
         for start_ms in range(2000, 7000, 700):
