@@ -5,12 +5,15 @@ usage: python3 -m tests.released.keep BUILD_DIR    (a finished build of that rel
 
 import itertools
 import json
+import os
 import shutil
+import subprocess
 import sys
 import tarfile
 import tempfile
 from pathlib import Path
 
+from tests.factory.postgres import Server
 from tests.released import interface
 
 KINDS = ("boards", "benches", "limits", "instruments")
@@ -36,6 +39,21 @@ def make_calibrated_board(station, folder):
         (folder / "firmware/calibration.txt").write_text(facts["calibration.after"])
 
 
+def make_factory_database(station, folder):
+    """A dump of the database that this release's `sync` fills from the results."""
+    server = Server()
+    try:
+        server.sql("postgres", "CREATE DATABASE bms")
+        place = {"cwd": folder, "env": {**os.environ, **server.environment, "PGDATABASE": "bms"}, "check": True}
+        subprocess.run([station, "sync", "--out", "results"], **place)
+        dump = subprocess.run([server.programs / "pg_dump", "--no-owner"], stdout=subprocess.PIPE, **place).stdout
+    finally:
+        server.close()
+    # Older releases of psql do not know these two commands.
+    lines = [line for line in dump.splitlines(keepends=True) if not line.startswith((b"\\restrict", b"\\unrestrict"))]
+    (folder / "factory.sql").write_bytes(b"".join(lines))
+
+
 def without_owner(member):
     member.uid = member.gid = 0
     member.uname = member.gname = ""
@@ -58,7 +76,8 @@ def main(build):
             shutil.copy(build / f"firmware/{board}-{kind}.hex", folder / "firmware")
         make_results(station, folder)
         make_calibrated_board(station, folder)
-        for name in ("results", "firmware"):
+        make_factory_database(station, folder)
+        for name in ("results", "firmware", "factory.sql"):
             archive.add(folder / name, name, filter=without_owner)
 
 
