@@ -146,6 +146,12 @@ static void assert_summary_is_not_ahead(const char *folder)
     }
 }
 
+static void await_pass(pid_t station, const unsigned *passed)
+{
+    for (unsigned before = g_atomic_int_get(passed); g_atomic_int_get(passed) == before; g_usleep(500))
+        assert_int_equal(waitpid(station, NULL, WNOHANG), 0);
+}
+
 static void kills_at_random_moments_lose_no_pass_and_invent_none(void **state)
 {
     g_autoptr(Scratch) folder = scratch_new();
@@ -154,11 +160,14 @@ static void kills_at_random_moments_lose_no_pass_and_invent_none(void **state)
     g_autofree char *count = NULL;
 
     store_free(sample_open(folder));
-    for (unsigned round = 0; round < 50 || passed[0] + passed[1] < 20; round++) {
+    for (unsigned round = 0; round < 50; round++) {
         pid_t stations[] = {start_station(folder, 0, G_MAXUINT, &passed[0]),
                             start_station(folder, 1, G_MAXUINT, &passed[1])};
 
         for (size_t i = 0; i < G_N_ELEMENTS(stations); i++) {
+            /* Otherwise a busy machine would kill every station while it is still checking the store. */
+            if (round % 4 == i)
+                await_pass(stations[i], &passed[i]);
             g_usleep((gulong)g_rand_int_range(random, 0, 20000));
             kill(stations[i], SIGKILL);
             assert_int_equal(WTERMSIG(wait_for(stations[i])), SIGKILL);
