@@ -89,7 +89,9 @@ bool hooks_before(const Options *options, ClockControl *control, const Record *r
 {
     GError *problem = NULL;
 
-    if (options->before == NULL || run_command(options, options->before, control, record, &problem))
+    for (GStrv command = options->before; command != NULL && *command != NULL && problem == NULL; command++)
+        run_command(options, *command, control, record, &problem);
+    if (problem == NULL)
         return true;
     if (bms_error_is(problem, BMS_ERROR_REFUSED))
         g_prefix_error(&problem, "--before does not let %s be tested: ", record->serial);
@@ -112,15 +114,16 @@ static void log_failure(const char *folder, const Record *record, const char *fa
 
 void hooks_after(const Options *options, Record *record)
 {
-    g_autoptr(GError) problem = NULL;
+    for (GStrv command = options->after; command != NULL && *command != NULL; command++) {
+        g_autoptr(GError) problem = NULL;
 
-    if (options->after == NULL)
-        return;
-    /* Nothing may hold that warning up. */
-    if (record_fact(record, RUN_FACT_STILL_LIVE) != NULL)
-        bms_set_error(&problem, BMS_ERROR_BENCH, "it was not started, since outputs may still be on");
-    else if (run_command(options, options->after, NULL, record, &problem))
-        return;
-    record_set_fact(record, HOOKS_FACT_FAILURE, problem->message);
-    log_failure(options->out, record, problem->message);
+        /* Nothing may hold that warning up. */
+        if (record_fact(record, RUN_FACT_STILL_LIVE) != NULL)
+            bms_set_error(&problem, BMS_ERROR_BENCH, "it was not started, since outputs may still be on");
+        else if (run_command(options, *command, NULL, record, &problem))
+            continue;
+        if (record_fact(record, HOOKS_FACT_FAILURE) == NULL)
+            record_set_fact(record, HOOKS_FACT_FAILURE, problem->message);
+        log_failure(options->out, record, problem->message);
+    }
 }

@@ -8,8 +8,8 @@ void options_clear(Options *options)
     g_free(options->out);
     g_free(options->operator_name);
     g_free(options->lot);
-    g_free(options->before);
-    g_free(options->after);
+    g_strfreev(options->before);
+    g_strfreev(options->after);
     g_free(options->command_timeout_text);
     g_strfreev(options->only);
     g_strfreev(options->skip);
@@ -52,9 +52,9 @@ void options_add(Options *options, OptionSet sets, GOptionContext *context)
         {OPTIONS_RUN,
          {"answer", 0, 0, LIST, &options->answers, "Answer one of the plan's prompts in advance", "NAME=yes|no"}},
         {OPTIONS_RUN,
-         {"before", 0, 0, TEXT, &options->before, "Test a board only if this shell command succeeds", "COMMAND"}},
+         {"before", 0, 0, LIST, &options->before, "Test a board only if this shell command succeeds", "COMMAND"}},
         {OPTIONS_RUN,
-         {"after", 0, 0, TEXT, &options->after, "Give each stored run to this shell command, as JSON", "COMMAND"}},
+         {"after", 0, 0, LIST, &options->after, "Give each stored run to this shell command, as JSON", "COMMAND"}},
         {OPTIONS_RUN,
          {"command-timeout", 0, 0, TEXT, &options->command_timeout_text, "For each of those two (default: 30)",
           "SECONDS"}},
@@ -120,12 +120,19 @@ static bool complete_lot(Options *options, GError **error)
     return bms_fail(error, BMS_ERROR_USAGE, "a lot is up to 64 characters of UTF-8 text, on one line");
 }
 
+static bool has_empty(GStrv commands)
+{
+    while (commands != NULL && *commands != NULL && g_strstrip(*commands)[0] != '\0')
+        commands++;
+    return commands != NULL && *commands != NULL;
+}
+
 /* The shell takes an empty command for one that succeeded, which would let every board through. */
 static bool complete_commands(Options *options, GError **error)
 {
-    if (options->before != NULL && g_strstrip(options->before)[0] == '\0')
+    if (has_empty(options->before))
         return bms_fail(error, BMS_ERROR_USAGE, "--before is empty");
-    if (options->after != NULL && g_strstrip(options->after)[0] == '\0')
+    if (has_empty(options->after))
         return bms_fail(error, BMS_ERROR_USAGE, "--after is empty");
     return options->command_timeout_text == NULL ||
            options_parse_whole("--command-timeout", options->command_timeout_text, 1, 3600, &options->command_timeout_s,

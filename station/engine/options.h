@@ -17,8 +17,8 @@ typedef struct {
     GStrv only; /* each may hold several names, separated by commas */
     GStrv skip;
     GStrv answers; /* to the plan's prompts: NAME=yes, NAME=no */
-    char *before;  /* commands for the shell: hooks.h */
-    char *after;
+    GStrv before;  /* commands for the shell: hooks.h */
+    GStrv after;
     char *command_timeout_text;
     uint32_t command_timeout_s; /* set by options_complete(); 0 for the default */
     gboolean possible;          /* only the steps that the bench can do */

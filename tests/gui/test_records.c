@@ -54,8 +54,8 @@ static Console *open_console(Options *options, const char *bench, const char *ou
 static void refusal_and_failure_of_the_users_commands_are_shown(void **state)
 {
     const Program *program = *state;
-    g_auto(Options) options = {.before = g_strdup("echo not here; test $BMS_SERIAL != SN2"),
-                               .after = g_strdup("echo no paper; test $BMS_SERIAL != SN3")};
+    g_auto(Options) options = {.before = g_strsplit("echo not here; test $BMS_SERIAL != SN2", "\n", -1),
+                               .after = g_strsplit("echo no paper; test $BMS_SERIAL != SN3", "\n", -1)};
     g_autoptr(Console) console = open_console(&options, "line", program->folder);
 
     assert_shown(console, "SN1", "PASS", NULL);

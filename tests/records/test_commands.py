@@ -32,6 +32,13 @@ class Commands(RecordsTest):
             self.assertEqual(outcome.runs, [])
         self.assertFalse((self.scratch / "told").exists())
 
+    def test_every_command_counts_where_several_are_given(self):
+        for first, second in ("false", "true"), ("true", "false"):
+            self.assertEqual(self.board("SN1", "--before", first, "--before", second, status=2).runs, [])
+        outcome = self.board("SN1", *SHORT, "--after", "echo no paper; false", "--after", "touch told", status=3)
+        self.assertIn("no paper", outcome.text)
+        self.assertTrue((self.scratch / "told").exists())
+
     def test_failure_of_the_command_after_is_shown_and_loses_no_record(self):
         outcome = self.board("SN1", *BAD, "--count", 2, "--json", "r.json", "--after", "echo no paper; exit 9",
                              status=3)
