@@ -5,6 +5,7 @@
 #include "common/text_file.h"
 
 #define QUOTES "\"“”„‟＂«»"
+#define SINGLE_CURLY_QUOTES "‘’"
 
 static bool is_one_of(const char *at, const char *characters)
 {
@@ -73,6 +74,8 @@ static IniValue read_value(GStringChunk *strings, const char *typed)
     const char *plain = keep_plain(strings, typed);
     const char *quoted = unquote(strings, typed, QUOTES);
 
+    if (quoted == NULL)
+        quoted = unquote(strings, typed, SINGLE_CURLY_QUOTES);
     if (quoted != NULL)
         return (IniValue){.text = quoted, .plain = keep_plain(strings, quoted), .label = quoted};
 

@@ -61,6 +61,21 @@ static bool take_units(GaugeHeading *heading, const GPtrArray *cells)
     return true;
 }
 
+/* Two quotes that stand for "ditto" make one cell of the rows between them. */
+static bool holds_row(const GaugeTable *table, const char *text, size_t length)
+{
+    unsigned separators = 0;
+    bool second_line = false;
+    bool number = false;
+
+    for (size_t i = 0; i < length; i++) {
+        second_line |= text[i] == '\n';
+        separators += text[i] == table->separator;
+        number |= second_line && text[i] == table->separator && g_ascii_isdigit(text[i + 1 + (text[i + 1] == '-')]);
+    }
+    return number && separators >= 2 * (table->heading->columns->len - 1);
+}
+
 static bool add_row(Reader *reader, const char *text, size_t length, unsigned line, GError **error)
 {
     GaugeTable *table = reader->table;
@@ -70,6 +85,9 @@ static bool add_row(Reader *reader, const char *text, size_t length, unsigned li
 
     if (cells == NULL)
         return sheet_fail(error, reader->path, line, "a quote is not closed");
+    if (holds_row(table, text, length))
+        return sheet_fail(error, reader->path, line,
+                          "a quote opens here and hides the next row; write out what a lone \" stands for");
     for (unsigned i = 0; i < cells->len; i++) {
         if (i >= heading->columns->len && cells_at(cells, i)[0] != '\0')
             return sheet_fail(error, reader->path, line, "%u cells, but the header has %u; use decimal points",

@@ -52,7 +52,8 @@ static void line_from_a_word_processor_or_an_eastern_keyboard_gives_the_plain_va
                                           "‘−20’", "'-20'", "„-20“ # c", "-20\u200B", "-20\u3000＃寒い", "\"-20” ; c"};
     g_autoptr(GError) error = NULL;
     g_autoptr(Ini) ini = load("＃ 注\n；注\n［ｓ］\nｔｉｔｌｅ\u3000＝\u3000“a # b” # c\npath = 限界（１）–a.csv\n"
-                              "list = １、２、 5…7\nfitted = ＹＥＳ\ndue = ２０２７–０３–０４\ncommand = FUNC “VOLT”\n",
+                              "list = １、２、 5…7\nfitted = ＹＥＳ\ndue = ２０２７–０３–０４\ncommand = FUNC “VOLT”\n"
+                              "name = ‘LINE 1’\n",
                               &error);
     unsigned list[8];
 
@@ -63,6 +64,7 @@ static void line_from_a_word_processor_or_an_eastern_keyboard_gives_the_plain_va
     }
     assert_ok(ini, error);
     assert_string_equal(ini_text(ini, "s", "title", NULL), "a # b");
+    assert_string_equal(ini_text(ini, "s", "name", NULL), "LINE 1");
     assert_string_equal(ini_text(ini, "s", "path", NULL), "限界（１）–a.csv");
     assert_string_equal(ini_plain(ini, "s", "command", NULL), "FUNC \"VOLT\"");
     assert_int_equal(ini_wholes(ini, "s", "list", 1, 9, NULL, list, 8), 5);

@@ -161,6 +161,7 @@ static void study_that_cannot_be_analysed_is_refused_with_the_cause(void **state
         {"part,value\n1,1\n2,2\n", "needs repeats"},
         {"part,value\n1,1\n1,2\n", "two parts or more"},
         {"part;value\n1;4,200\n", "line 2: \"4,200\" is ambiguous"},
+        {"part,trial 1,trial 2,note\n1,1,2,new\n2,3,4,\"\n3,5,9,\"\n", "line 3: a quote opens here and hides the next"},
         {"part,value\n1,4,2\n", "line 2: 3 cells"},
         {"part,value\n1,1\n1,\n", "line 3: \"\" is not a reading"},
         {"part,value\n,1\n", "line 2: the row names no part"},
