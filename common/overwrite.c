@@ -42,6 +42,26 @@ static bool matches(const char *pattern, const char *text)
 
 #define AFTER_COMMENTS "^(\\xEF\\xBB\\xBF)?(\\s|[#;][^\\n]*+)*+"
 
+/* Among the first lines, one of a few cells that has the titles of both limits and of the unit. No report has that. */
+#define TITLE(start) "(?=([^\\n]*[,;\\t])?[ \"]*(" start ")\\b)"
+#define LIMITS_HEADER                                                                                                  \
+    "^([^\\n]*+\\n){0,20}?" TITLE("lo|low|lower|min|minimum|lsl") TITLE("hi|high|upper|max|maximum|usl")               \
+        TITLE("units?|uom") "([^,;\\t\\n]*+[,;\\t]){3,7}[^,;\\t\\n]*+\\n"
+
+/* Enough of UTF-16 to match words in ASCII: the mark and the zeros go. */
+static void narrow(char *head, size_t length)
+{
+    size_t kept = 0;
+
+    if (!g_str_has_prefix(head, "\xFF\xFE") && !g_str_has_prefix(head, "\xFE\xFF"))
+        return;
+    for (size_t i = 2; i < length; i++) {
+        if (head[i] != '\0')
+            head[kept++] = head[i];
+    }
+    head[kept] = '\0';
+}
+
 static WorkingFile kind_by_content(const char *path)
 {
     static const struct {
@@ -53,13 +73,14 @@ static WorkingFile kind_by_content(const char *path)
         {WORKING_FILE_IMAGE, "^(:[0-9A-F]{10,}|@[0-9A-F]{4,})\\r?\\n"},
         {WORKING_FILE_SETTINGS, AFTER_COMMENTS "\\[[a-z][\\w .-]*\\]\\s"},
         {WORKING_FILE_LIMITS, AFTER_COMMENTS "((measurement|low|high|unit|guard|source)[,;\\t]?){4,}\\r?\\n"},
+        {WORKING_FILE_LIMITS, LIMITS_HEADER},
     };
     char head[HEAD_BYTES + 1] = "";
     FILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? fopen(path, "rbe") : NULL;
 
     if (file == NULL)
         return WORKING_FILE_NONE;
-    head[fread(head, 1, HEAD_BYTES, file)] = '\0';
+    narrow(head, fread(head, 1, HEAD_BYTES, file));
     fclose(file);
     if (strcmp(head, "SQLite format 3") == 0)
         return head[SQLITE_WRITE_VERSION_AT] == 1 ? WORKING_FILE_BACKUP : WORKING_FILE_STORE;
@@ -84,7 +105,7 @@ static WorkingFile kind_by_place(const char *path)
     g_autofree char *folder = g_path_get_dirname(path);
     g_autofree char *above = g_path_get_dirname(folder);
 
-    if (matches("/results\\.(sqlite(-wal|-shm|-journal|\\.damaged-\\d+)?|lock)$", path))
+    if (matches("/results\\.(sqlite(\\.damaged-\\d+)?(-wal|-shm|-journal)?|lock)$", path))
         return WORKING_FILE_STORE;
     if (matches("-(wal|shm|journal)$", path)) {
         g_autofree char *owner = g_strndup(path, (size_t)(strrchr(path, '-') - path));
@@ -92,11 +113,11 @@ static WorkingFile kind_by_place(const char *path)
         if (kind_by_content(owner) == WORKING_FILE_STORE)
             return WORKING_FILE_STORE;
     }
-    if (matches("/(runs|traces)$", path) && is_results_folder(folder))
+    if (matches("/(runs|traces|after-failures\\.log)$", path) && is_results_folder(folder))
         return WORKING_FILE_STORE;
-    if (matches("/summary\\.csv$", path) && is_results_folder(folder))
+    if (matches("/summary\\.csv(\\.edited-\\d+)?$", path) && is_results_folder(folder))
         return WORKING_FILE_SUMMARY;
-    if (matches("/runs/[^/]*\\.csv$", path) && is_results_folder(above))
+    if (matches("/runs/[^/]*\\.csv(\\.unreadable)?$", path) && is_results_folder(above))
         return WORKING_FILE_RUN_REPORT;
     return WORKING_FILE_NONE;
 }

@@ -91,6 +91,8 @@ static char *format_of_name(const char *path, const char *const *formats)
     g_autofree char *ending = g_ascii_strdown(dot != NULL ? dot + 1 : "", -1);
     const char *format = g_str_equal(ending, "htm") ? "html" : g_str_equal(ending, "xml") ? "junit" : ending;
 
+    if (path != NULL && g_str_has_suffix(path, ".wsjf.json") && g_strv_contains(formats, "wsjf"))
+        format = "wsjf";
     return g_strv_contains(formats, format) ? g_strdup(format) : NULL;
 }
 

@@ -41,6 +41,23 @@ class Overwriting(RecordsTest):
                     self.assert_refused(self.execute([*command, path, *tail]), 2, "would overwrite")
         self.assertEqual(contents(self.scratch), before)
 
+    def test_working_files_are_known_however_they_were_saved(self):
+        table = "Limits of rev. B\r\n\r\nParameter;Min;Max;Units;Note\r\nship.current;0;5;uA;\r\n"
+        files = {self.scratch / f"{encoding}.csv": table.encode(encoding) for encoding in ("ascii", "utf-16")}
+        files[self.scratch / "bench.txt"] = (SOURCE / "fixtures/benches/line.ini").read_text().encode("utf-16")
+        for name in "summary.csv.edited-1", "after-failures.log", "results.sqlite.damaged-1-wal":
+            files[self.out / name] = b"kept"
+        for path, content in files.items():
+            path.write_bytes(content)
+            self.assert_refused(self.station("report", "--out", self.out, "--output", path), 2, "would overwrite")
+
+    def test_no_report_is_taken_for_a_working_file(self):
+        self.board("SN2")
+        for command, forms in (("report", "text summary csv wide wide-runs json junit html wsjf"),
+                               ("stats", "text csv html")):
+            for form in forms.split() + ["text"]:
+                self.stored(command, "--virtual", "--format", form, "--output", "again")
+
     def test_input_that_looks_like_nothing_special_is_refused_too(self):
         table = self.scratch / "table.txt"
         table.write_text("My limits\n" + (SOURCE / "limits/tida-010074.csv").read_text())
@@ -66,6 +83,7 @@ class Overwriting(RecordsTest):
 
     def test_earlier_output_is_replaced_and_its_ending_gives_the_format(self):
         for name, start in (("r.html", "<!doctype html"), ("r.JSON", '{"format"'), ("r.xml", "<?xml"),
+                            ("r.wsjf.json", '{"type"'),
                             ("summary.csv", "run_id,"), ("r.txt", "started"), (self.out / "r.csv", "run_id,")):
             for _ in range(2):
                 self.stored("report", "--output", name)
