@@ -39,11 +39,35 @@ static bool export_summary(RunList *runs, const char *folder, GError **error)
     return store != NULL;
 }
 
+/* A folder whose store lacks the run of a CSV stops its station. */
+static bool check_runs_belong(RunList *runs, const char *folder, GError **error)
+{
+    g_autofree char *path = g_build_filename(folder, SCHEMA_FILE_NAME, NULL);
+    const Record *record;
+    bool belong = true;
+
+    if (!g_file_test(path, G_FILE_TEST_EXISTS))
+        return true;
+
+    g_autoptr(Database) store = schema_open_to_read(folder, error);
+    if (store == NULL)
+        return false;
+    for (guint i = 0; belong && (record = run_list_summary_at(runs, i)) != NULL; i++)
+        belong = database_run(store, "SELECT id FROM runs WHERE run_id = ?", SQL_VALUES(SQL_TEXT(record->run_id))) != 0;
+    return database_end(store, error) &&
+           (belong || bms_fail(error, BMS_ERROR_USAGE,
+                               "--into: %s is a results folder, and not all of these runs are its own; give another "
+                               "folder",
+                               folder));
+}
+
 bool export_each_run(RunList *runs, RunFormat format, const char *extension, const char *folder, GError **error)
 {
     g_autofree char *runs_folder = g_build_filename(folder, "runs", NULL);
     const Record *record;
 
+    if (g_str_equal(extension, "csv") && !check_runs_belong(runs, folder, error))
+        return false;
     if (g_mkdir_with_parents(runs_folder, 0777) != 0)
         return file_fail(error, runs_folder, errno);
     for (guint i = 0; (record = run_list_summary_at(runs, i)) != NULL; i++) {

@@ -7,24 +7,31 @@
 #define BUSY_TIMEOUT_MS 30000
 #define BUSY_RETRY_MS 5
 
-static const char *advice(int status)
+/* The caller frees. */
+static char *advice(const Database *database, int status)
 {
+    g_autofree char *folder = g_path_get_dirname(database->path);
+    g_autofree char *quoted = g_shell_quote(folder);
+
     switch (status) {
     case SQLITE_BUSY:
-        return "close the program that holds it locked";
+        return g_strdup("close the program that holds it locked");
     case SQLITE_CORRUPT:
     case SQLITE_NOTADB:
-        return "to recover, run bms-station store salvage";
+        return g_strconcat("to recover, run bms-station store salvage --out ", quoted, NULL);
     default:
-        return "check that the disk is not full and that the folder can be written";
+        return g_strdup("check that the disk is not full and that the folder can be written");
     }
 }
 
 static bool check(Database *database, int status)
 {
-    if (status != SQLITE_OK && status != SQLITE_ROW && status != SQLITE_DONE && database->failure == NULL)
+    if (status != SQLITE_OK && status != SQLITE_ROW && status != SQLITE_DONE && database->failure == NULL) {
+        g_autofree char *remedy = advice(database, status);
+
         bms_set_error(&database->failure, BMS_ERROR_STORE, "%s: %s; %s", database->path,
-                      sqlite3_errmsg(database->connection), advice(status));
+                      sqlite3_errmsg(database->connection), remedy);
+    }
     return database->failure == NULL;
 }
 

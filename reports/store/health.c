@@ -65,6 +65,29 @@ void health_check_not_behind(Database *database, const char *folder)
                        health_error(folder, "lacks %u of the runs in summary.csv, as an older copy would", unknown));
 }
 
+void health_check_no_later_reports(Database *database, const char *folder)
+{
+    g_autoptr(GHashTable) unknown = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GPtrArray) later = NULL;
+    Query *query = database_query(database, "SELECT report FROM runs ORDER BY id DESC", NULL);
+
+    while (database_next(database, query) && query_text(query, 0) != NULL) {
+        if (later == NULL) {
+            later = report_files_list_since(folder, query_text(query, 0));
+            for (guint i = 0; i < later->len; i++)
+                g_hash_table_add(unknown, later->pdata[i]);
+        }
+        g_hash_table_remove(unknown, query_text(query, 0));
+        if (g_hash_table_size(unknown) == 0)
+            return;
+    }
+    if (g_hash_table_size(unknown) > 0)
+        database_abort(database, health_error(folder,
+                                              "lacks %u of the latest runs that have a CSV, as an older copy would "
+                                              "(if those were copied from elsewhere, move them out of runs/)",
+                                              g_hash_table_size(unknown)));
+}
+
 static void check_texts(Database *database, const char *folder)
 {
     for (Query *query = database_query(database, "SELECT sha256, value FROM texts", NULL);

@@ -17,6 +17,9 @@ bool health_check_present(const char *folder, GError **error);
 void health_check_not_emptied(Database *database, const char *folder);
 /* Fails if summary.csv lists runs that have their CSV and are not in the store. */
 void health_check_not_behind(Database *database, const char *folder);
+/* Fails if a CSV is later than the store's last run, and of none of its runs. This finds an older copy of the store
+ * even where summary.csv is as old, or gone. */
+void health_check_no_later_reports(Database *database, const char *folder);
 /* Checks every page, and each long text against its hash; with `thorough`, also the indexes and the references. */
 void health_check_pages(Database *database, const char *folder, bool thorough);
 /* Takes little time whatever the store's size: checks all of a small one, and of a large one the next few runs in

@@ -30,6 +30,7 @@ void remains_free(Remains *remains)
         g_clear_pointer(&remains->stores[i], database_free);
     g_ptr_array_unref(remains->runs);
     g_ptr_array_unref(remains->unreadable);
+    g_ptr_array_unref(remains->doubtful);
     g_free(remains->folder);
     g_free(remains);
 }
@@ -183,6 +184,66 @@ static gint compare_places(gconstpointer first, gconstpointer second)
     return (a->place > b->place) - (a->place < b->place);
 }
 
+static char *board_key(const Record *run)
+{
+    return g_strdup_printf("%d\n%s\n%s", run->simulated, run->board, run->serial);
+}
+
+typedef struct {
+    GHashTable *attempts;
+    unsigned latest;      /* the attempt of the run before, in the order so far */
+    bool failed_by_clock; /* a FAIL whose attempt was not known */
+    bool doubtful;
+} Board;
+
+static void free_board(gpointer board)
+{
+    g_hash_table_unref(((Board *)board)->attempts);
+    g_free(board);
+}
+
+static Board *board_of(GHashTable *boards, const Record *run)
+{
+    g_autofree char *key = board_key(run);
+    Board *board = g_hash_table_lookup(boards, key);
+
+    if (board == NULL) {
+        board = g_new(Board, 1);
+        *board = (Board){.attempts = g_hash_table_new(NULL, NULL)};
+        g_hash_table_insert(boards, g_steal_pointer(&key), board);
+    }
+    return board;
+}
+
+/* A run's own CSV does not give its attempt. It takes the next that is free, so that even with an earlier time it never
+ * comes before a run that is known to be the board's first. */
+static void number_attempts(Remains *remains)
+{
+    g_autoptr(GHashTable) boards = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, free_board);
+
+    for (guint i = 0; i < remains->runs->len; i++) {
+        const Record *run = ((Run *)remains->runs->pdata[i])->summary;
+
+        g_hash_table_add(board_of(boards, run)->attempts, GUINT_TO_POINTER(run->attempt));
+    }
+    for (guint i = 0; i < remains->runs->len; i++) {
+        Record *run = ((Run *)remains->runs->pdata[i])->summary;
+        Board *board = board_of(boards, run);
+
+        if (run->attempt == 0) {
+            run->attempt = board->latest + 1;
+            while (!g_hash_table_add(board->attempts, GUINT_TO_POINTER(run->attempt)))
+                run->attempt++;
+            if (run->verdict == VERDICT_PASS && board->failed_by_clock && !board->doubtful) {
+                board->doubtful = true;
+                g_ptr_array_add(remains->doubtful, g_strdup(run->serial));
+            }
+            board->failed_by_clock |= run->verdict == VERDICT_FAIL;
+        }
+        board->latest = run->attempt;
+    }
+}
+
 /* A summary that was sorted in a spreadsheet has lost the order of ending, but not that of a board's attempts. */
 static void put_attempts_in_order(GPtrArray *runs)
 {
@@ -191,12 +252,9 @@ static void put_attempts_in_order(GPtrArray *runs)
 
     for (guint slot = 1; slot <= runs->len; slot++) {
         Run *run = runs->pdata[slot - 1];
+        char *board = board_key(run->summary);
         guint at = slot;
 
-        if (run->summary->attempt == 0)
-            continue;
-
-        char *board = g_strdup_printf("%d\n%s\n%s", run->summary->simulated, run->summary->board, run->summary->serial);
         slot_before[slot] = GPOINTER_TO_UINT(g_hash_table_lookup(last_slot, board));
         g_hash_table_insert(last_slot, board, GUINT_TO_POINTER(slot));
         for (; slot_before[at] != 0 &&
@@ -208,8 +266,9 @@ static void put_attempts_in_order(GPtrArray *runs)
 }
 
 /* The clock places only the runs that nothing else does. GLib's sort keeps equals in their order. */
-static void put_in_order(GPtrArray *runs)
+static void put_in_order(Remains *remains)
 {
+    GPtrArray *runs = remains->runs;
     double place = 0;
 
     g_ptr_array_sort(runs, compare_starts);
@@ -219,6 +278,7 @@ static void put_in_order(GPtrArray *runs)
         place = run->place = run->place != 0 ? run->place : place;
     }
     g_ptr_array_sort(runs, compare_places);
+    number_attempts(remains);
     put_attempts_in_order(runs);
 }
 
@@ -245,6 +305,7 @@ Remains *remains_find(const char *folder, const char *backup, const char *board,
     *remains = (Remains){g_strdup(folder),
                          {open_store(path), open_store(backup)},
                          g_ptr_array_new_with_free_func(free_run),
+                         g_ptr_array_new_with_free_func(g_free),
                          g_ptr_array_new_with_free_func(g_free)};
     for (size_t i = 0; i < REMAINS_STORES; i++) {
         if (remains->stores[i] != NULL)
@@ -258,8 +319,10 @@ Remains *remains_find(const char *folder, const char *backup, const char *board,
     }
     search_summaries(remains, by_id);
     search_reports(remains, by_id);
-    put_in_order(remains->runs);
-    return name_boards(remains, board, error) ? g_steal_pointer(&remains) : NULL;
+    if (!name_boards(remains, board, error))
+        return NULL;
+    put_in_order(remains);
+    return g_steal_pointer(&remains);
 }
 
 /* One by one, so that a lost limits table does not take the calibration with it. False if any is lost. */
@@ -287,14 +350,15 @@ static bool load_facts(Database *store, gint64 key, Record *record)
     return whole;
 }
 
-static bool load_steps(Database *store, gint64 key, Record *record)
+/* A page that is damaged in part can lose rows without any error. */
+static bool load_steps(const char *folder, Database *store, gint64 key, Record *record)
 {
     gint64 rows = database_run(store, "SELECT count(*) FROM results WHERE run = ?", SQL_VALUES(SQL_INTEGER(key)));
 
     tables_load_steps(store, key, record);
     for (guint i = 0; i < record->steps->len; i++)
         rows -= ((RecordStep *)record->steps->pdata[i])->rows->len;
-    if (database_end(store, NULL) && rows == 0)
+    if (database_end(store, NULL) && rows == 0 && report_files_compare(folder, record) != REPORT_TELLS_MORE)
         return true;
     g_ptr_array_set_size(record->steps, 0);
     return false;
@@ -336,7 +400,8 @@ Record *remains_load(const Remains *remains, guint index)
     record->first_failure = g_strdup(summary->first_failure);
     record->diagnosis = g_strdup(summary->diagnosis);
     for (size_t i = 0; i < REMAINS_STORES; i++) {
-        has_steps = has_steps || (run->keys[i] != 0 && load_steps(remains->stores[i], run->keys[i], record));
+        has_steps =
+            has_steps || (run->keys[i] != 0 && load_steps(remains->folder, remains->stores[i], run->keys[i], record));
         has_facts = has_facts || (run->keys[i] != 0 && load_facts(remains->stores[i], run->keys[i], record));
     }
     add_missing_facts(record, summary);

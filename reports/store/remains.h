@@ -14,6 +14,7 @@ typedef struct {
     Database *stores[REMAINS_STORES]; /* the folder's own, and the backup; either may be NULL */
     GPtrArray *runs;                  /* in the order in which they ended, as far as that is known */
     GPtrArray *unreadable;            /* the names of CSVs that tell of no run */
+    GPtrArray *doubtful;              /* the serials of boards that passed after a FAIL, by the clock alone */
 } Remains;
 
 /* `backup` and `board` may be NULL. The board is that of the runs which only their own CSV tells of; it is needed
@@ -22,5 +23,5 @@ Remains *remains_find(const char *folder, const char *backup, const char *board,
 void remains_free(Remains *remains);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Remains, remains_free)
 
-/* As much of the run as there is. Its attempt is 0 if that is not known. The caller frees. */
+/* As much of the run as there is. The caller frees. */
 Record *remains_load(const Remains *remains, guint index);

@@ -213,7 +213,46 @@ Record *report_files_read_run(const char *folder, const char *report)
     return run;
 }
 
-static GPtrArray *list_reports(const char *folder, guint most)
+typedef struct {
+    unsigned rows;
+    unsigned failures;
+} Tally;
+
+static Tally tally_of(const Record *run)
+{
+    Tally tally = {0};
+
+    for (guint i = 0; i < run->steps->len; i++) {
+        const RecordStep *step = run->steps->pdata[i];
+
+        tally.rows += step->rows->len;
+        for (guint j = 0; j < step->rows->len; j++)
+            tally.failures += g_array_index(step->rows, RecordRow, j).verdict == VERDICT_FAIL;
+    }
+    return tally;
+}
+
+ReportState report_files_compare(const char *folder, const Record *run)
+{
+    g_autofree char *path = g_build_filename(folder, run->report, NULL);
+    g_autofree char *expected = csv_report_run(run);
+    g_autofree char *text = NULL;
+    Tally stored = tally_of(run);
+
+    /* A stored PASS owns to no failure, whatever its rows say. */
+    bool contradicts_itself = run->verdict == VERDICT_PASS && stored.failures > 0;
+    if (!g_file_get_contents(path, &text, NULL, NULL))
+        return REPORT_MISSING;
+    if (strcmp(text, expected) == 0)
+        return contradicts_itself ? REPORT_TELLS_MORE : REPORT_SAME;
+
+    g_autoptr(Record) report = report_files_read_run(folder, run->report);
+    Tally told = report != NULL && strcmp(report->run_id, run->run_id) == 0 ? tally_of(report) : (Tally){0};
+    return told.rows > stored.rows || told.failures > (contradicts_itself ? 0 : stored.failures) ? REPORT_TELLS_MORE
+                                                                                                 : REPORT_CHANGED;
+}
+
+static GPtrArray *list_reports(const char *folder, const char *first_name, guint most)
 {
     g_autofree char *path = g_build_filename(folder, "runs", NULL);
     g_autoptr(GRegex) pattern = g_regex_new("^" RUN_NAME, G_REGEX_RAW, 0, NULL);
@@ -221,7 +260,7 @@ static GPtrArray *list_reports(const char *folder, guint most)
     GPtrArray *reports = g_ptr_array_new_with_free_func(g_free);
 
     for (const char *name; runs != NULL && reports->len < most && (name = g_dir_read_name(runs)) != NULL;) {
-        if (g_regex_match(pattern, name, 0, NULL))
+        if (strcmp(name, first_name) >= 0 && g_regex_match(pattern, name, 0, NULL))
             g_ptr_array_add(reports, g_strconcat("runs/", name, NULL));
     }
     return reports;
@@ -234,16 +273,24 @@ static gint compare_names(gconstpointer a, gconstpointer b)
 
 GPtrArray *report_files_list(const char *folder)
 {
-    GPtrArray *reports = list_reports(folder, G_MAXUINT);
+    GPtrArray *reports = list_reports(folder, "", G_MAXUINT);
 
     g_ptr_array_sort(reports, compare_names);
     return reports;
 }
 
+GPtrArray *report_files_list_since(const char *folder, const char *report)
+{
+    g_autofree char *time = g_path_get_basename(report);
+
+    time[strcspn(time, "_")] = '\0';
+    return list_reports(folder, time, G_MAXUINT);
+}
+
 bool report_files_exist(const char *folder)
 {
     g_autofree char *path = g_build_filename(folder, "summary.csv", NULL);
-    g_autoptr(GPtrArray) reports = list_reports(folder, 1);
+    g_autoptr(GPtrArray) reports = list_reports(folder, "", 1);
     g_autoptr(GPtrArray) listed = reports->len == 0 ? report_files_read_summary(path) : NULL;
 
     return listed == NULL || listed->len > 0;

@@ -15,6 +15,7 @@ static const char *const PARTS[] = {"-wal", "-shm", "-journal", ""};
 void salvage_clear(Salvage *salvage)
 {
     g_clear_pointer(&salvage->unreadable, g_ptr_array_unref);
+    g_clear_pointer(&salvage->doubtful, g_ptr_array_unref);
     g_free(salvage->old_store);
 }
 
@@ -137,6 +138,7 @@ static bool rebuild(const char *folder, const char *backup, const char *board, S
         return false;
     }
     salvage->unreadable = g_ptr_array_ref(remains->unreadable);
+    salvage->doubtful = g_ptr_array_ref(remains->doubtful);
     g_clear_pointer(&remains, remains_free);
     return replace_store(path, draft, salvage, error) && put_unreadable_aside(folder, salvage->unreadable, error);
 }

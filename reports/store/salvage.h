@@ -9,6 +9,7 @@ typedef struct {
     unsigned partly;       /* the others */
     bool references_lost;  /* any registration of a reference board is gone */
     GPtrArray *unreadable; /* the names of CSVs that tell of no run; they now end in .unreadable */
+    GPtrArray *doubtful;   /* the serials of boards that passed after a FAIL, by the clock alone */
     char *old_store;       /* where it was put; NULL if there was none */
 } Salvage;
 

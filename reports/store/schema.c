@@ -168,6 +168,11 @@ bool schema_check_not_newer(Database *database, GError **error)
     return database_end(database, newer ? error : NULL) || !newer;
 }
 
+bool schema_is_foreign(Database *database)
+{
+    return database_run(database, "PRAGMA application_id", NULL) != APPLICATION_ID && database_ok(database);
+}
+
 void schema_check(Database *database)
 {
     read_version(database);

@@ -18,3 +18,6 @@ bool schema_check_not_newer(Database *database, GError **error);
 
 /* Fails the transaction if a later release has since changed the tables. */
 void schema_check(Database *database);
+
+/* Whether another program made the database. False if it cannot be read. */
+bool schema_is_foreign(Database *database);

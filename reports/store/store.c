@@ -116,6 +116,8 @@ static bool check_health(Store *store, GError **error)
     database_begin(store->database, TRANSACTION_WRITE);
     schema_check(store->database);
     health_check_not_emptied(store->database, store->folder);
+    if (store->next_patrol_us == 0)
+        health_check_no_later_reports(store->database, store->folder);
     if (patrols) {
         /* What is checked is the disk, and not this process's memory of it. */
         database_script(store->database, "PRAGMA shrink_memory");
@@ -217,7 +219,7 @@ bool store_begin_run(Store *store, Record *record, GError **error)
     record_set_fact(record, RECORD_FACT_HOST, g_get_host_name());
     database_begin(store->database, TRANSACTION_WRITE);
     publish_check_room(store->database, store->folder);
-    wall_clock_check_run(store->database, record->started_utc, record->simulated);
+    wall_clock_check_run(store->database, store->folder, record->started_utc, record->simulated);
     note_serial(store->database, record);
     open_run.run = tables_add_run(store->database, record, 1);
     tables_save_progress(store->database, open_run.run, record);

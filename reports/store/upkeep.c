@@ -3,28 +3,30 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <glib/gstdio.h>
-#include <string.h>
 
-#include "reports/exports/csv_report.h"
+#include "common/overwrite.h"
 #include "reports/files.h"
+#include "reports/store/board_history.h"
 #include "reports/store/health.h"
+#include "reports/store/remains.h"
 #include "reports/store/report_files.h"
 #include "reports/store/schema.h"
 #include "reports/store/tables.h"
 
-/* Takes the run's CSV out of `unclaimed`. */
-static void compare_report(const char *folder, const Record *run, GHashTable *unclaimed, Verification *found)
-{
-    g_autofree char *path = g_build_filename(folder, run->report, NULL);
-    g_autofree char *expected = csv_report_run(run);
-    g_autofree char *text = NULL;
+#define IS_WHOLE "(" RUN_FACT_SQL("r", REMAINS_FACT) " IS NULL)"
 
-    found->runs++;
+/* Takes the run's CSV out of `unclaimed`. */
+static void compare_report(Database *database, const char *folder, const Record *run, GHashTable *unclaimed,
+                           Verification *found)
+{
+    ReportState state = report_files_compare(folder, run);
+
     g_hash_table_remove(unclaimed, run->report);
-    if (!g_file_get_contents(path, &text, NULL, NULL))
-        found->reports_missing++;
-    else if (strcmp(text, expected) != 0)
-        found->reports_changed++;
+    found->runs++;
+    found->reports_missing += state == REPORT_MISSING;
+    found->reports_changed += state == REPORT_CHANGED;
+    if (state == REPORT_TELLS_MORE)
+        database_abort(database, health_error(folder, "lacks measurements or a failure that %s has", run->report));
 }
 
 bool upkeep_verify(const char *folder, Verification *found, GError **error)
@@ -48,7 +50,7 @@ bool upkeep_verify(const char *folder, Verification *found, GError **error)
         g_autoptr(Record) run = tables_load_run(database, query_integer(query, 0));
 
         if (run != NULL)
-            compare_report(folder, run, unclaimed, found);
+            compare_report(database, folder, run, unclaimed, found);
     }
     if (g_hash_table_size(unclaimed) > 0)
         database_abort(database,
@@ -73,6 +75,31 @@ static bool copy_and_check(const char *folder, const char *draft, unsigned *runs
     return database_end(store, error) && database_end(copy, error);
 }
 
+/* The file may be all that is left of runs that the store has lost, or of another station's. */
+static bool check_replaceable(const char *path, const char *draft, GError **error)
+{
+    g_autoptr(Database) old = working_file_kind(path) == WORKING_FILE_BACKUP ? database_open_to_read(path) : NULL;
+    g_autoptr(Database) copy = old != NULL ? database_open_to_read(draft) : NULL;
+    unsigned lacking = 0;
+
+    if (old == NULL)
+        return true;
+    if (schema_is_foreign(old))
+        return bms_fail(error, BMS_ERROR_USAGE,
+                        "--output would overwrite %s, which is a database of another program; give another name", path);
+    /* A run that was salvaged in part is no match for one that is whole. What cannot be read of a damaged backup is
+     * lost already. */
+    for (Query *query = database_query(old, "SELECT run_id, " IS_WHOLE " FROM runs r WHERE +ended IS NOT NULL", NULL);
+         database_next(old, query);)
+        lacking += !database_run(copy, "SELECT " IS_WHOLE " >= ? FROM runs r WHERE run_id = ?",
+                                 SQL_VALUES(SQL_INTEGER(query_integer(query, 1)), SQL_TEXT(query_text(query, 0))));
+    return database_end(copy, error) &&
+           (lacking == 0 || bms_fail(error, BMS_ERROR_USAGE,
+                                     "--output would overwrite %s, which has %u runs that this store lacks, or has "
+                                     "only in part; give another name, or delete it first",
+                                     path, lacking));
+}
+
 bool upkeep_back_up(const char *folder, const char *path, unsigned *runs, GError **error)
 {
     g_autofree char *place = g_path_get_dirname(path);
@@ -81,7 +108,7 @@ bool upkeep_back_up(const char *folder, const char *path, unsigned *runs, GError
 
     if (file < 0)
         return file_fail(error, path, errno);
-    if (copy_and_check(folder, draft, runs, error) &&
+    if (copy_and_check(folder, draft, runs, error) && check_replaceable(path, draft, error) &&
         ((fsync(file) == 0 && rename(draft, path) == 0) || file_fail(error, path, errno)))
         return true;
     g_unlink(draft);

@@ -10,10 +10,11 @@ typedef struct {
     unsigned reports_changed;
 } Verification;
 
-/* Reads the whole store, and holds it against the CSVs. Fails if it is damaged, or lacks a run that has a CSV. */
+/* Reads the whole store, and holds it against the CSVs. Fails if it is damaged, or lacks what a CSV has. */
 bool upkeep_verify(const char *folder, Verification *found, GError **error);
 
-/* Copies the store as it is at one moment. The file at `path` is replaced only by a copy that has proved sound. */
+/* Copies the store as it is at one moment. The file at `path` is replaced only by a copy that has proved sound,
+ * and that has every run which the file has. */
 bool upkeep_back_up(const char *folder, const char *path, unsigned *runs, GError **error);
 
 /* Deletes the traces that were last written more than `days` ago. */

@@ -15,9 +15,10 @@ bool wall_clock_check(GDateTime *now, bool simulated, GError **error)
                     age_s < 0 ? "before" : "decades after");
 }
 
-void wall_clock_check_run(Database *database, const char *now_utc, bool simulated)
+void wall_clock_check_run(Database *database, const char *folder, const char *now_utc, bool simulated)
 {
     g_autoptr(GDateTime) now = g_date_time_new_from_iso8601(now_utc, NULL);
+    g_autofree char *quoted = g_shell_quote(folder);
     GError *failure = NULL;
     Query *query;
 
@@ -32,8 +33,8 @@ void wall_clock_check_run(Database *database, const char *now_utc, bool simulate
         database_abort(database,
                        g_error_new(BMS_ERROR, BMS_ERROR_BENCH,
                                    "this computer's clock says %.10s, but %s has a run of %.10s; set the clock, "
-                                   "or if it is right, run bms-station store accept-clock",
-                                   now_utc, database_path(database), query_text(query, 0)));
+                                   "or if it is right, run bms-station store accept-clock --out %s",
+                                   now_utc, database_path(database), query_text(query, 0), quoted));
 }
 
 void wall_clock_accept(Database *database)

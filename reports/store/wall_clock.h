@@ -8,6 +8,6 @@
 bool wall_clock_check(GDateTime *now, bool simulated, GError **error);
 
 /* Fails the transaction likewise, and also if the store has a run from more than a day after `now_utc`. */
-void wall_clock_check_run(Database *database, const char *now_utc, bool simulated);
+void wall_clock_check_run(Database *database, const char *folder, const char *now_utc, bool simulated);
 /* Has that pass over the runs so far, whose dates were the wrong ones. Call it inside a write transaction. */
 void wall_clock_accept(Database *database);

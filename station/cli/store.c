@@ -89,6 +89,8 @@ static void salvage(const Request *request, GError **error)
              "In report --format json, the fact \"salvaged\" marks each such run.");
     for (guint i = 0; i < done.unreadable->len; i++)
         printf("Could not be read, and was renamed: %s\n", (const char *)done.unreadable->pdata[i]);
+    for (guint i = 0; i < done.doubtful->len; i++)
+        printf("Only the clock says that its PASS came after its FAIL: %s\n", (const char *)done.doubtful->pdata[i]);
     if (done.references_lost)
         puts("If a reference board was registered, register it again: until then, nothing asks for it.");
     if (done.old_store != NULL)

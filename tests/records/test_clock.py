@@ -34,7 +34,7 @@ class Clock(RecordsTest):
     def test_clock_days_behind_the_last_run_is_refused_until_it_is_accepted(self):
         with self.clock_moved(3 * DAY_S):
             self.board("SN1", *SHORT)
-        self.assert_refused(self.run_virtual(out=self.out), 3, "store accept-clock")
+        self.assert_refused(self.run_virtual(out=self.out), 3, f"store accept-clock --out '{self.out}'")
         self.store("accept-clock")
         self.board("SN1", *SHORT)
         with self.clock_moved(-2 * DAY_S):

@@ -2,10 +2,11 @@
 
 import os
 import shutil
+import tempfile
 import time
 
 from tests.factory.support import sql
-from tests.records.support import BAD, DAY_S, SHORT, RecordsTest, contents
+from tests.records.support import BAD, DAY_S, HOUR_S, SHORT, RecordsTest, contents
 from tests.support.station import BOARD
 
 PAGE_BYTES = 4096
@@ -13,9 +14,20 @@ ADVICE = "bms-station store salvage"
 
 
 class Recovery(RecordsTest):
+    made = None
+
     def setUp(self):
+        """Each test has a copy of the same four runs."""
         super().setUp()
         self.file = self.out / "results.sqlite"
+        if Recovery.made is None:
+            self.make_runs()
+            kept = tempfile.TemporaryDirectory(prefix="bms-test-")
+            self.addClassCleanup(kept.cleanup)
+            Recovery.made = shutil.move(self.out, kept.name)
+        shutil.copytree(Recovery.made, self.out)
+
+    def make_runs(self):
         self.board("=SN1", "--count", 2, "--lot", 'L,"1"')
         self.board("=SN1", *BAD, status=1)
         self.board("SN3", "--fault", "mute:meter", status=3)
@@ -30,7 +42,7 @@ class Recovery(RecordsTest):
 
     def assert_line_stops(self):
         reports = contents(self.out / "runs"), (self.out / "summary.csv").read_bytes()
-        self.assert_refused(self.run_virtual(out=self.out), 3, ADVICE)
+        self.assert_refused(self.run_virtual(out=self.out), 3, f"{ADVICE} --out '{self.out}'")
         self.assertIn(ADVICE, self.store("verify", status=3))
         self.assertEqual((contents(self.out / "runs"), (self.out / "summary.csv").read_bytes()), reports)
 
@@ -52,6 +64,7 @@ class Recovery(RecordsTest):
         expected = self.reports()
         sound = self.file.read_bytes()
         pages = [1] + [page for page, in sql(self.out, "SELECT rootpage FROM sqlite_schema WHERE rootpage > 0")]
+        self.assertGreater(len(pages), 15)
         for page in pages:
             with self.subTest(page=page):
                 self.file.write_bytes(sound)
@@ -70,6 +83,41 @@ class Recovery(RecordsTest):
         self.assert_line_stops()
         self.store("salvage")
         self.assertEqual(self.reports(), expected)
+
+    def test_rows_that_the_store_lost_without_an_error_come_back_from_the_csv(self):
+        expected = self.reports()
+        sound = self.file.read_bytes()
+        for change in ("DELETE FROM results WHERE run = 1 AND step = 2",
+                       "UPDATE results SET verdict = 'PASS' WHERE verdict = 'FAIL'",
+                       "UPDATE runs SET verdict = 'PASS', first_failure = NULL WHERE verdict = 'FAIL'"):
+            with self.subTest(change):
+                self.file.write_bytes(sound)
+                sql(self.out, change)
+                self.assertIn("lacks measurements or a failure", self.store("verify", status=3))
+                self.assertIn("whole: 3; in part: 1", self.store("salvage"))
+                self.assertEqual(self.reports(), expected)
+
+    def test_csv_that_was_made_to_pass_changes_no_run(self):
+        expected = self.reports()
+        failed = self.out / self.runs()[2]["report"]
+        failed.write_bytes(failed.read_bytes().replace(b",FAIL,", b",PASS,"))
+        self.assertIn("1 differ", self.store("verify"))
+        self.zero(sql(self.out, "SELECT rootpage FROM sqlite_schema WHERE name = 'cursors'")[0][0])
+        self.assertIn("whole: 4", self.store("salvage"))
+        self.assertEqual(self.reports(), expected)
+
+    def test_older_copy_of_the_whole_folder_put_over_it_stops_the_line(self):
+        self.board("=SN2", *BAD, status=1)
+        shutil.copytree(Recovery.made, self.out, dirs_exist_ok=True)
+        self.assert_line_stops()
+        self.store("salvage")
+        self.assertEqual([run["verdict"] for run in self.runs("--serial", "=SN2")], ["PASS", "FAIL"])
+        self.board("SN4", *SHORT)
+
+    def test_reports_of_another_folder_are_not_put_among_a_stations_own(self):
+        other = self.board("SN4", *SHORT, out=self.new_out()).out
+        self.assert_refused(self.station("report", "--out", other, "--into", self.out), 2, "not all of these runs")
+        self.store("verify")
 
     def test_calibration_records_outlive_the_loss_of_the_measurements(self):
         facts = [run["facts"] for run in self.runs()]
@@ -104,6 +152,33 @@ class Recovery(RecordsTest):
         self.assertIn(ADVICE, self.store("backup", "--output", "copy.sqlite", status=3))
         self.assertEqual((self.scratch / "copy.sqlite").read_bytes(), good)
         self.assertEqual([path.name for path in self.scratch.iterdir() if path.is_file()], ["copy.sqlite"])
+
+    def test_backup_replaces_no_database_that_holds_what_the_store_lacks(self):
+        other = self.board("SN4", *SHORT, out=self.new_out()).out
+        self.printed("store", "backup", "--out", other, "--output", "other.sqlite")
+        self.store("backup", "--output", "whole.sqlite")
+        sql(self.scratch, "CREATE TABLE orders (id)")
+        (self.scratch / "results.sqlite").rename(self.scratch / "orders.sqlite")
+        self.file.unlink()
+        self.store("salvage")
+        before = contents(self.scratch)
+        for name, words in ("other", "has 1 runs"), ("whole", "has 4 runs"), ("orders", "another program"):
+            self.assertIn(words, self.store("backup", "--output", f"{name}.sqlite", status=2))
+        self.assertEqual(contents(self.scratch), before)
+
+    def test_failure_after_the_clock_went_back_stays_the_last_word_or_is_pointed_out(self):
+        self.store("backup", "--output", "copy.sqlite")
+        with self.clock_moved(-HOUR_S):
+            self.board("=SN2", *BAD, status=1)
+        for name in "results.sqlite", "summary.csv":
+            (self.out / name).unlink()
+        self.assertNotIn("Only the clock", self.store("salvage", "--from", "copy.sqlite"))
+        self.assertEqual([(run["attempt"], run["verdict"]) for run in self.runs("--serial", "=SN2")],
+                         [(1, "PASS"), (2, "FAIL")])
+        for name in "results.sqlite", "summary.csv":
+            (self.out / name).unlink()
+        said = self.store("salvage", "--board", BOARD).splitlines()
+        self.assertEqual([line.split(": ")[1] for line in said if "Only the clock" in line], ["=SN2"])
 
     def test_runs_csvs_alone_give_the_verdicts_and_one_cut_short_is_no_pass(self):
         runs = self.runs()
