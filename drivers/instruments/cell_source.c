@@ -312,9 +312,11 @@ bool cell_source_prepare(Instrument *source, double protect_v, double protect_a,
     const CellSourceRatings *ratings = &source->model->cell_source;
     Memory *memory = &source->memory;
 
+    /* The limit is sent and read back anew each time that the outputs come on. */
+    memory->amps.known = false;
     if (known_as(memory->protect_v, protect_v) && known_as(memory->protect_a, protect_a))
         return cell_source_set_all(source, 0, error);
-    memory->protect_v.known = memory->amps.known = false;
+    memory->protect_v.known = false;
     if (!set_all(source, &MODE, MODE_SOURCE, error) || !cell_source_set_all(source, 0, error) ||
         !set_all(source, &RANGE, RANGE_HIGH, error) || !set_all(source, &SAMPLING, SAMPLING_10_MS, error) ||
         !set_all(source, &PROTECT_VOLTS, MIN(protect_v, ratings->max_v), error) ||

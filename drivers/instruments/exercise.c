@@ -281,7 +281,7 @@ static bool try_meter_burst(Instrument *meter, GError **error)
     double volts[20];
 
     return meter_configure(meter, &(MeterSetup){.max_v = table->ranges[table->range_count - 1].volts}, error) &&
-           meter_read(meter, volts, G_N_ELEMENTS(volts), error);
+           meter_read(meter, volts, G_N_ELEMENTS(volts), error) && instrument_check(meter, error);
 }
 
 static bool arm_scope(Instrument *scope, GError **error)

@@ -14,6 +14,7 @@
 /* The 34401A sends at most 55 readings a second over RS-232. */
 #define READING_OVERHEAD_S 0.02
 #define LOWEST_MAINS_HZ 50
+#define SETTING_TOLERANCE 1e-3
 
 static const MeterRange *range_for(const MeterTable *table, const MeterSetup *setup)
 {
@@ -326,3 +327,31 @@ bool meter_read_promptly(Instrument *meter, double patience_s, double *volts, GE
     meter->limit_s = INFINITY;
     return read;
 }
+
+static bool accept_settings(const char *reply, void *result)
+{
+    const Memory *memory = result;
+    g_auto(GStrv) fields = g_strsplit(reply, ";", -1);
+    double volts = 0;
+    double nplc = 0;
+
+    return g_strv_length(fields) == 3 && reply_number(fields[0], &volts) && reply_number(fields[1], &nplc) &&
+           fabs(volts / memory->meter_range->volts - 1) < SETTING_TOLERANCE &&
+           fabs(nplc / memory->meter_aperture->nplc - 1) < SETTING_TOLERANCE &&
+           (!memory->meter_triggered.known ||
+            reply_is(fields[2], memory->meter_triggered.value != 0 ? "EXTernal" : "IMMediate"));
+}
+
+/* A setting is sent only when it is to change, so one that was lost would spoil every reading after it. */
+static bool check(Instrument *meter, GError **error)
+{
+    Exchange exchange = {.query = "VOLT:DC:RANG?;NPLC?;:TRIG:SOUR?",
+                         .accept = accept_settings,
+                         .result = &meter->memory,
+                         .expected = "what was set; it has been reset, or changed at its front panel"};
+
+    return conversation_command(meter, NULL, error) &&
+           (meter->memory.meter_range == NULL || conversation_exchange(meter, &exchange, error));
+}
+
+const Driver DRIVER_METER = {.start = conversation_start, .check = check};

@@ -129,7 +129,8 @@ typedef struct {
     /* From INIT until it heeds the first pulse from a scanner, less the time that a contact takes to close; 0 if the
      * driver knows no trigger input. */
     double arming_s;
-    const char *drain_query; /* gives the readings so far, in a block; without it, READ? waits for all */
+    /* Gives its operation status, and then the readings so far, in a block. Without it, READ? waits for all. */
+    const char *drain_query;
     unsigned fastest_baud;
     bool (*read_typed)(Instrument *meter, double *volts, GError **error); /* in place of all commands; usually NULL */
 } MeterTable;
@@ -198,6 +199,7 @@ struct InstrumentModel {
 };
 
 extern const Driver DRIVER_PASSIVE; /* meters and scopes: nothing to switch off */
+extern const Driver DRIVER_METER;   /* the same, for a meter whose settings can be read back as a 34401A's */
 extern const Driver DRIVER_OUTPUT;  /* supplies and loads */
 
 extern const InstrumentModel MODEL_N83624;

@@ -45,6 +45,11 @@ bool output_send(Instrument *instrument, unsigned channel, const char *template,
     return conversation_send(instrument, commands, error);
 }
 
+static double tolerance_of(const Setting *setting, double value)
+{
+    return setting->step + READ_BACK_TOLERANCE * value;
+}
+
 bool output_set(Instrument *instrument, unsigned channel, const Setting *setting, double value, GError **error)
 {
     double rounded = template_round(value);
@@ -55,8 +60,48 @@ bool output_set(Instrument *instrument, unsigned channel, const Setting *setting
     g_autofree char *commands = for_channel(instrument, channel, setting->command, rounded);
     g_autofree char *query = template_fill(setting->query, channel, 0);
 
-    return conversation_confirm(instrument, commands, query, &rounded, 1, setting->step + READ_BACK_TOLERANCE * rounded,
-                                error);
+    return conversation_confirm(instrument, commands, query, &rounded, 1, tolerance_of(setting, rounded), error);
+}
+
+typedef struct {
+    const OutputLevel *levels[OUTPUT_MAX_LEVELS];
+    unsigned count;
+} AskedLevels;
+
+static bool accept_levels(const char *reply, void *result)
+{
+    const AskedLevels *asked = result;
+    double found[OUTPUT_MAX_LEVELS];
+    bool agree = reply_numbers(reply, found, asked->count);
+
+    for (unsigned i = 0; agree && i < asked->count; i++) {
+        double set = template_round(asked->levels[i]->set.value);
+
+        agree = fabs(found[i] - set) <= tolerance_of(asked->levels[i]->setting, set);
+    }
+    return agree;
+}
+
+bool output_confirm_levels(Instrument *instrument, unsigned channel, const OutputLevel *levels, unsigned count,
+                           GError **error)
+{
+    g_autofree char *select = for_channel(instrument, channel, NULL, 0);
+    g_autoptr(GString) queries = g_string_new(NULL);
+    AskedLevels asked = {0};
+
+    for (const OutputLevel *level = levels; level < levels + count; level++) {
+        if (!level->set.known || level->setting->query == NULL)
+            continue;
+        template_append(queries, level->setting->query, channel, 0);
+        asked.levels[asked.count++] = level;
+    }
+
+    Exchange exchange = {.commands = select,
+                         .query = queries->str,
+                         .accept = accept_levels,
+                         .result = &asked,
+                         .expected = "what was set; it has been reset, or changed at its front panel"};
+    return asked.count == 0 || conversation_exchange(instrument, &exchange, error);
 }
 
 bool output_ask(Instrument *instrument, unsigned channel, const char *query, double *value, GError **error)

@@ -21,3 +21,14 @@ bool output_switch(Instrument *instrument, bool on, GError **error);
 
 /* Fails unless the value lies between 0 and `max`. */
 bool output_within_rating(const Instrument *instrument, double value, double max, const char *unit, GError **error);
+
+#define OUTPUT_MAX_LEVELS 2
+
+typedef struct {
+    const Setting *setting;
+    Known set;
+} OutputLevel;
+
+/* Reads back, in one round trip, those that are known and can be asked for. */
+bool output_confirm_levels(Instrument *instrument, unsigned channel, const OutputLevel *levels, unsigned count,
+                           GError **error);

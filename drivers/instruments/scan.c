@@ -19,6 +19,8 @@
 /* The fewest bits in a reading and its comma, on a serial line. */
 #define READING_BITS 160
 #define SETUP_OF_TRIGGERED 1
+/* Truevolt Operating and Service Guide, "Standard Operation Register". */
+#define OPERATION_AWAITS_TRIGGER 32
 
 bool scan_has_own_meter(const InstrumentModel *unit)
 {
@@ -54,25 +56,26 @@ static char *list_text(const Scan *scan, bool ranges)
     return g_string_free(g_string_append_c(text, ')'), FALSE);
 }
 
-/* Sets the list and its timing, and asks for both. */
+/* Sets the list and its timing, and asks for both; and for the trigger source, which shows a reset. */
 static char *list_line(const Scan *scan)
 {
     g_autofree char *list = list_text(scan, true);
 
-    return g_strdup_printf("ROUT:SCAN %s;:TRIG:TIM %s;COUN %u;TIM?;:ROUT:SCAN?", list, number_text(scan->period_s).text,
-                           scan->sweeps);
+    return g_strdup_printf("ROUT:SCAN %s;:TRIG:TIM %s;COUN %u;TIM?;SOUR?;:ROUT:SCAN?", list,
+                           number_text(scan->period_s).text, scan->sweeps);
 }
 
 /* What follows the answers to list_line(); NULL if they are not those of the scan. */
 static const char *after_list(const char *reply, const void *context)
 {
     const Scan *scan = context;
-    g_autofree char *period = g_strndup(reply, strcspn(reply, ";"));
+    g_auto(GStrv) fields = g_strsplit(reply, ";", 3);
     g_autofree char *list = list_text(scan, false);
     const char *found = strstr(reply, list);
     double period_s = 0;
 
-    if (found == NULL || !reply_number(period, &period_s) || fabs(period_s - scan->period_s) > TIMER_STEP_S)
+    if (found == NULL || g_strv_length(fields) < 3 || !reply_number(fields[0], &period_s) ||
+        fabs(period_s - scan->period_s) > TIMER_STEP_S || !reply_is(fields[1], "TIMer"))
         return NULL;
     found += strlen(list);
     return found + strspn(found, "; ");
@@ -175,7 +178,10 @@ bool scan_prepare_unit(Instrument *unit, const Scan *scan, GError **error)
         return true;
 
     g_autofree char *query = g_strconcat("ABOR;:", line, NULL);
-    Exchange exchange = {.query = query, .accept = accept_list, .result = (void *)scan, .expected = "its scan list"};
+    Exchange exchange = {.query = query,
+                         .accept = accept_list,
+                         .result = (void *)scan,
+                         .expected = "its scan list and timer; it may have been reset"};
     *memory->scan_line = '\0';
     if (!claim_card(unit, scan, error))
         return false;
@@ -236,12 +242,17 @@ bool scan_read_chosen(Instrument *unit, double *volts, unsigned count, GError **
     return run_with_own_meter(unit, &scan, error);
 }
 
-/* "#215+3.60000000E+00" */
-static const char *within_block(const char *reply, const void *context G_GNUC_UNUSED)
+/* "+48;#215+3.60000000E+00". The context points to where the status goes. */
+static const char *within_block(const char *reply, const void *context)
 {
-    size_t digits = reply[0] == '#' && g_ascii_isdigit(reply[1]) ? (size_t)(reply[1] - '0') : 0;
+    int *const *status = context;
+    size_t length = strcspn(reply, ";");
+    g_autofree char *first = g_strndup(reply, length);
+    const char *block = reply + length + strspn(reply + length, "; ");
+    size_t digits = block[0] == '#' && g_ascii_isdigit(block[1]) ? (size_t)(block[1] - '0') : 0;
 
-    return digits > 0 && strspn(reply + 2, "0123456789") >= digits ? reply + 2 + digits : NULL;
+    return reply_code(first, *status) && digits > 0 && strspn(block + 2, "0123456789") >= digits ? block + 2 + digits
+                                                                                                 : NULL;
 }
 
 static bool fail_stalled(const Instrument *meter, unsigned taken, unsigned count, GError **error)
@@ -251,26 +262,40 @@ static bool fail_stalled(const Instrument *meter, unsigned taken, unsigned count
                            taken, count);
 }
 
-/* The first request is timed to arrive with the last reading. */
+/* A stray pulse sets the meter running ahead of the scanner, so that it reads while the contacts move. It is armed for
+ * one reading more than the scan has, and must end up waiting for that. The first request is timed to arrive with the
+ * last reading. */
 static bool drain(Instrument *meter, Scan *scan, double began_s, GError **error)
 {
     unsigned count = scan->count * scan->sweeps;
+    g_autofree double *volts = g_new0(double, count + 1);
     double due_s = began_s + expected_s(meter, scan) + LEAST_POLL_S / 2;
     double stalled_s = due_s + expected_s(meter, scan) + STALLED_S;
+    double quiet_s = INFINITY; /* by when a reading too many would have come */
+    unsigned taken = 0;
 
-    for (unsigned taken = 0; taken < count;) {
-        WantedReadings wanted = {scan->volts + taken, count - taken, within_block, NULL, true};
-        bool overdue = instrument_now(meter) > stalled_s;
+    for (bool done = false; !done;) {
+        int status = 0;
+        WantedReadings wanted = {volts + taken, count + 1 - taken, within_block, &(int *){&status}, true};
+        double now_s = instrument_now(meter);
 
-        if (!wire_sleep(meter, due_s - instrument_now(meter), error) ||
+        if (!wire_sleep(meter, due_s - now_s, error) ||
             !meter_ask_readings(meter, (Exchange){.query = meter->model->meter.drain_query}, &wanted, error))
             return false;
         taken += wanted.count;
-        if (taken < count && overdue)
+        if (taken > count)
+            return instrument_fail(meter, error, BMS_ERROR_BENCH,
+                                   "was triggered more often than the scanner closed a channel; check that both "
+                                   "trigger cables are firm, screened and away from the current loop");
+        if (taken < count && now_s > stalled_s)
             return fail_stalled(meter, taken, count, error);
+        if (taken == count)
+            quiet_s = fmin(quiet_s, instrument_now(meter) + 2 * meter_conversion_s(meter));
+        done = taken == count && ((status & OPERATION_AWAITS_TRIGGER) != 0 || now_s >= quiet_s);
         due_s = instrument_now(meter) + fmax(LEAST_POLL_S, (count - taken - 1.0) * meter_conversion_s(meter));
     }
-    return true;
+    memcpy(scan->volts, volts, count * sizeof *volts);
+    return conversation_send(meter, "ABOR", error);
 }
 
 typedef struct {
@@ -308,11 +333,24 @@ static bool read_at_once(Start *start, const char *query, Scan *scan, GError **e
     return false;
 }
 
+/* A meter that answers nothing while it is armed cannot be asked about a stray pulse. But one that runs ahead of the
+ * scanner ends early, as most such pulses show. A scan that is as quick a second time is the bench's own pace. */
+static bool check_pace(Instrument *meter, const Scan *scan, bool repeated, GError **error)
+{
+    Known *least_s = &meter->memory.scan_excess_s;
+    double excess_s = scan->took_s - expected_s(meter, scan);
+
+    if (!repeated && least_s->known && excess_s < least_s->value - SCAN_SWITCHING_S / 2)
+        return instrument_fail(meter, error, BMS_ERROR_BENCH, "ended a scan early, as after a stray trigger pulse");
+    *least_s = known(least_s->known ? fmin(least_s->value, excess_s) : excess_s);
+    return true;
+}
+
 /* The scanner advances only on a reading, so a pulse that the meter misses stalls the scan, and shifts no reading. */
 static bool try_triggered(Instrument *meter, Instrument *unit, Scan *scan, double spare_s, GError **error)
 {
     bool drains = meter->model->meter.drain_query != NULL;
-    unsigned count = scan->count * scan->sweeps;
+    unsigned count = scan->count * scan->sweeps + drains;
     const char *arm = drains ? "INIT" : meter->model->meter.read_query;
     g_autofree char *line =
         count == meter->memory.meter_triggers ? g_strdup(arm) : g_strdup_printf("TRIG:COUN %u;:%s", count, arm);
@@ -326,7 +364,7 @@ static bool try_triggered(Instrument *meter, Instrument *unit, Scan *scan, doubl
     bool read = drains ? drain(meter, scan, unit->memory.line_sent_s, error) : read_at_once(&start, line, scan, error);
     meter->one_try = false;
     note_time(meter, scan, unit->memory.line_sent_s);
-    return read;
+    return read && (drains || check_pace(meter, scan, spare_s > 0, error));
 }
 
 static bool run_triggered(Instrument *meter, Instrument *unit, Scan *scan, double spare_s, GError **error)

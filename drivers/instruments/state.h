@@ -54,6 +54,7 @@ typedef struct {
     unsigned meter_samples; /* this and the next are 0 while they are unknown */
     unsigned meter_triggers;
     Known meter_triggered; /* by its trigger input */
+    Known scan_excess_s;   /* the least by which a scan has outlasted its switching and its readings */
     bool meter_free_form;  /* its readings have been found to have another form than its model's */
 
     unsigned selected_channel; /* may be closed; 0 for none */

@@ -116,16 +116,23 @@ bool supply_protect(Instrument *supply, double protect_v, double protect_a, GErr
     return true;
 }
 
+/* Its own error must not bring the limit below what is needed. */
+static double limit_setting_a(const Instrument *supply, unsigned channel, double limit_a)
+{
+    const SupplyTable *table = table_of(supply);
+
+    return fmin(limit_a + table->accuracy_a, table->outputs[channel - 1].max_a);
+}
+
 static bool set_limit(Instrument *supply, double limit_a, GError **error)
 {
     if (known_as(supply->memory.amps, limit_a))
         return true;
     supply->memory.amps.known = false;
     for (unsigned i = 0; i < supply->channel_count; i++) {
-        const SupplyTable *table = table_of(supply);
-        double set_a = fmin(limit_a + table->accuracy_a, table->outputs[supply->channels[i] - 1].max_a);
+        unsigned channel = supply->channels[i];
 
-        if (!output_set(supply, supply->channels[i], &table->amps, set_a, error))
+        if (!output_set(supply, channel, &table_of(supply)->amps, limit_setting_a(supply, channel, limit_a), error))
             return false;
     }
     supply->memory.amps = known(limit_a);
@@ -208,9 +215,27 @@ bool supply_send_ahead(Instrument *supply, double volts, GError **error)
     return true;
 }
 
+/* They may have been set long before, and a reset or a hand at the panel changes them unseen. */
+static bool confirm_levels(Instrument *supply, GError **error)
+{
+    const SupplyTable *table = table_of(supply);
+    const Memory *memory = &supply->memory;
+
+    for (unsigned i = 0; i < supply->channel_count; i++) {
+        unsigned channel = supply->channels[i];
+        const OutputLevel levels[] = {
+            {&table->volts, memory->volts[i]},
+            {&table->amps, {memory->amps.known, limit_setting_a(supply, channel, memory->amps.value)}}};
+
+        if (!output_confirm_levels(supply, channel, levels, G_N_ELEMENTS(levels), error))
+            return false;
+    }
+    return true;
+}
+
 bool supply_set_output(Instrument *supply, bool on, GError **error)
 {
-    return output_switch(supply, on, error);
+    return (!on || confirm_levels(supply, error)) && output_switch(supply, on, error);
 }
 
 bool supply_read(Instrument *supply, double *volts, double *amps, GError **error)

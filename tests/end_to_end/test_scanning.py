@@ -63,6 +63,26 @@ class Scanning(StationTest):
                     self.assertEqual(outcome.with_verdict("FAIL"), [])
         self.assertIn("trigger cables", self.check("--exercise", "--fault", "trigger-off").text)
 
+    def test_a_stray_trigger_pulse_costs_a_second_scan_and_not_the_board(self):
+        """It comes during the first reading of balancing's last scan of pairs, or as the next contact moves."""
+        for bench in METERS:
+            options = ("--bench", bench, "--only", "balancing", "--allow-partial", "--trace")
+            sent = [line for line in self.run_virtual(*options).trace.read_text().splitlines() if " scanner > " in line]
+            listed = max(i for i, line in enumerate(sent) if "COUN 2;" in line)
+            began_s = next(float(line.split()[0]) for line in sent[listed:] if "INIT" in line)
+            for later_s in (0.025, 0.04):
+                with self.subTest(bench=bench, later_s=later_s):
+                    outcome = self.run_virtual(*options, "--fault", f"stray-trigger@{began_s + later_s:.3f}")
+                    self.assert_status(outcome, 0)
+                    self.assertGreater(outcome.trace.read_text().count(' scanner > "INIT'),
+                                       sum("INIT" in line for line in sent))
+                    self.assertIn("same as in the traced run", self.station("replay", outcome.trace).text)
+
+    def test_a_trigger_cable_that_bounces_is_named(self):
+        outcome = self.run_virtual("--fault", "trigger-bounces", *CELLS)
+        self.assert_status(outcome, 3)
+        self.assertIn("trigger cables", outcome.text)
+
     def test_own_meter_copes_with_a_damaged_reply_and_names_a_lasting_fault(self):
         for bench in METERS:
             own = self.with_spare(bench)

@@ -46,6 +46,7 @@ static bool use_load(Rig *rig)
 
 static bool use_meter(Rig *rig)
 {
+    fake_port_answer(rig->fake, "VOLT:DC:RANG?;NPLC?;:TRIG:SOUR?", "+1.00000000E+01;+1.00000000E+00;IMM");
     if (!meter_configure(rig->instrument, &(MeterSetup){5, 1, true}, &rig->error))
         return false;
     for (int i = 0; i < 3; i++) {
