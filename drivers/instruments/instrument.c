@@ -69,6 +69,11 @@ const char *instrument_identity(const Instrument *instrument)
     return instrument->identity;
 }
 
+double instrument_latency_s(const Instrument *instrument)
+{
+    return instrument->memory.quickest_s;
+}
+
 double instrument_slowness_s(const Instrument *instrument)
 {
     double quickest_s = instrument->memory.quickest_s;

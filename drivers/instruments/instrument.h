@@ -68,8 +68,9 @@ bool instrument_start(Instrument *instrument, GError **error);
 /* As the instrument gave it to instrument_start(); NULL before. */
 const char *instrument_identity(const Instrument *instrument);
 
-/* The time that its quickest reply since instrument_start() has taken, if that is more than an ordinary link and
- * instrument explain; otherwise 0. */
+/* The time that its quickest reply since instrument_start() has taken. */
+double instrument_latency_s(const Instrument *instrument);
+/* That, if it is more than an ordinary link and instrument explain; otherwise 0. */
 double instrument_slowness_s(const Instrument *instrument);
 
 /* Fails if the instrument does not answer, has logged an error, has tripped a protection, or has an output in

@@ -25,6 +25,17 @@ class SharedWaits(StationTest):
                 for name, true_s in (("ov", ov_s), ("uv", uv_s), ("firmware_ov", 2), ("firmware_uv", 4)):
                     self.assertAlmostEqual(outcome.value(name + ".delay"), true_s, delta=0.08)
 
+    def test_trips_of_equal_delays_need_no_second_trial(self):
+        for board, steps in (("bq76925-6s", "firmware_ov,firmware_uv"), ("tida-00449", "ov,uv")):
+            for latency_ms in (0, 30):
+                with self.subTest(board=board, latency_ms=latency_ms):
+                    outcome = self.run_virtual("--only", steps, "--allow-partial", "--trace", board=board,
+                                               sets=[*TRIMMED, f"fixture.latency_ms={latency_ms}"])
+                    self.assert_status(outcome, 0)
+                    # Only a step across a threshold is sent twice: ahead, and then with its read-back.
+                    sent = re.findall(r'cells > "(SOUR\d+:VOLT [\d.]+)', outcome.trace.read_text())
+                    self.assertEqual(sum(first == second for first, second in zip(sent, sent[1:])), 2)
+
     def test_a_trip_that_fails_is_laid_at_its_own_step(self):
         for setting, failure in (("uv.delay_s=5.4", "uv.delay"), ("uv.delay_s=30", "uv.delay uv.fets"),
                                  ("uv.threshold_mv=2900", "uv.threshold"), ("ov.threshold_mv=4990", "ov.threshold")):

@@ -2,6 +2,7 @@
  * both FETs on before each. A trip that is not seen alone, or not timed well, is repeated by itself. */
 #include "common/uncertainty.h"
 #include "fixtures/cells/stack.h"
+#include "fixtures/checks/slowness.h"
 #include "fixtures/temperature/thermistors.h"
 #include "fixtures/terminals/fet_path.h"
 #include "station/steps/methods/bring_up.h"
@@ -17,6 +18,10 @@
 #define LONE_TRIES 3
 /* To look at the FETs, the terminals and the cell, to take the cell back, and to turn the FETs on again. */
 #define RECOVERY_S 0.35
+/* That takes longer by so many passes of the firmware, where it keeps watch, and by so many latencies. */
+#define RECOVERY_PASSES 5
+#define RECOVERY_EXCHANGES 12
+#define CROSSING_EXCHANGES 4
 
 typedef struct {
     const VoltageTrial *trial;
@@ -41,6 +46,7 @@ typedef struct {
     Timing each[VOLTAGE_TRIP_KINDS];
     Timing *end;
     bool fets_on;
+    double pass_s; /* what asking the firmware takes; 0 if only the AFE keeps watch */
 } Timings;
 
 /* The same board trips up to this much sooner or later, as the step falls within its schedule. The firmware's delay
@@ -89,10 +95,22 @@ static bool hold_short(Step *step, const Timing *timing, GError **error)
                          threshold_v(timing) - voltage_trial_direction(timing->trial) * VOLTAGE_TRIAL_CLEAR_V, error);
 }
 
+/* It also clears the firmware's faults. */
+static bool time_pass(Timings *timings, GError **error)
+{
+    Step *step = timings->step;
+    double asked_s = clock_now(step->clock);
+    FirmwareSupervision seen;
+
+    if (!firmware_supervise(board_firmware(step->fixture), true, &seen, error))
+        return false;
+    timings->pass_s = clock_now(step->clock) - asked_s;
+    return true;
+}
+
 static bool arm(Timings *timings, GError **error)
 {
     Step *step = timings->step;
-    FirmwareSupervision seen;
     double wait_s = 0;
 
     for (const Timing *timing = timings->each; timing < timings->end; timing++) {
@@ -103,8 +121,7 @@ static bool arm(Timings *timings, GError **error)
     if (!clock_sleep_until(step->clock, stack_settled_s(step->fixture) + wait_s, error))
         return false;
     /* A fixture's resistor that still showed would have the firmware open a FET for the temperature. */
-    if (any_in(timings, WAITING, true) && (!thermistors_await(step->fixture, error) ||
-                                           !firmware_supervise(board_firmware(step->fixture), true, &seen, error)))
+    if (any_in(timings, WAITING, true) && (!thermistors_await(step->fixture, error) || !time_pass(timings, error)))
         return false;
     timings->fets_on = true;
     return afe_of(step->board)->rearm(step->fixture, error);
@@ -125,6 +142,9 @@ static void stagger(Timings *timings)
     const Step *step = timings->step;
     double now_s = clock_now(step->clock);
     double free_s = 0;
+    /* Too much costs its own length; too little costs a whole trial again. */
+    double recovery_s =
+        RECOVERY_S + RECOVERY_PASSES * timings->pass_s + RECOVERY_EXCHANGES * slowness_of_metering_s(step->fixture);
 
     g_qsort_with_data(timings->each, (int)(timings->end - timings->each), sizeof(Timing), compare_ends,
                       (void *)step->board);
@@ -133,7 +153,7 @@ static void stagger(Timings *timings)
         double trip_s = fmax(delay_s, free_s + jitter_s(timing->trial));
 
         timing->due_s = now_s + trip_s - delay_s;
-        free_s = trip_s + jitter_s(timing->trial) + reading_wait_s(step, timing->trial) + RECOVERY_S;
+        free_s = trip_s + jitter_s(timing->trial) + reading_wait_s(step, timing->trial) + recovery_s;
     }
 }
 
@@ -291,6 +311,21 @@ static bool recover(Timings *timings, Timing *timing, GError **error)
     return true;
 }
 
+/* Nothing is polled during a crossing. Where that is long, it waits for another trial's trip that is due. */
+static bool would_miss_a_trip(const Timings *timings, double now_s)
+{
+    const Step *step = timings->step;
+    double unpolled_s = 2 * timings->pass_s + CROSSING_EXCHANGES * slowness_of_metering_s(step->fixture);
+
+    for (const Timing *timing = timings->each; unpolled_s > GOOD_TIMING_S && timing < timings->end; timing++) {
+        double trip_s = timing->crossed_s.value + voltage_trial_delay_s(step->board, timing->trial);
+
+        if (timing->state == CROSSED && fabs(now_s - trip_s) < unpolled_s + jitter_s(timing->trial))
+            return true;
+    }
+    return false;
+}
+
 /* One move at a time, so that a poll comes between any two. */
 static bool move_on(Timings *timings, GError **error)
 {
@@ -303,7 +338,7 @@ static bool move_on(Timings *timings, GError **error)
     for (Timing *timing = timings->each; timing < timings->end; timing++) {
         if (timing->state == RECOVERING && now_s >= timing->due_s)
             return recover(timings, timing, error);
-        if (timing->state == WAITING && now_s >= timing->due_s)
+        if (timing->state == WAITING && now_s >= timing->due_s && !would_miss_a_trip(timings, now_s))
             return cross(timings->step, timing, error);
     }
     return true;
