@@ -20,6 +20,7 @@ typedef struct {
     Search each[MOST_SEARCHES];
     unsigned count;
     VoltageTripResult *results;
+    double settings_v[VOLTAGE_TRIP_KINDS]; /* of the source, at the threshold that each trial has last found */
 } Searches;
 
 /* Whether a level trips is decided by readings that scatter. */
@@ -161,6 +162,8 @@ static bool complete(Step *step, Searches *searches, GError **error)
 
             found.level.value *= voltage_trial_direction(search->trial);
             found.level.uncertainty = hypot(found.level.uncertainty, noise_uncertainty_v(step->board, search->cell));
+            if (search->hunt.ended && found.outcome == THRESHOLD_FOUND)
+                searches->settings_v[search->trial->kind] = fabs(search->hunt.level);
             if (search->hunt.ended)
                 searches->results[search->trial->kind].thresholds[search->cell] = found;
             else
@@ -171,20 +174,22 @@ static bool complete(Step *step, Searches *searches, GError **error)
     return true;
 }
 
-/* Each cell has a threshold of its own. Of two trials, the second keeps one cell ahead of the first. */
+/* Each cell has a threshold of its own, which is looked for first where the last cell's was. Of two trials, the second
+ * keeps one cell ahead of the first. */
 static bool search_firmware(Step *step, const VoltageTrials *trials, GError **error)
 {
     unsigned first = voltage_trial_first_firmware_cell(step->board);
     unsigned count = step->board->cell_count - first;
+    Searches searches = {.results = trials->results};
 
+    for (unsigned i = 0; i < trials->count; i++)
+        searches.settings_v[trials->trials[i]->kind] = voltage_trial_level_v(step->board, trials->trials[i]);
     for (unsigned round = 0; round < count && trials->count > 0; round++) {
-        Searches searches = {.results = trials->results};
         const unsigned cells[MOST_SEARCHES] = {first + round, first + (round + 1) % count};
         const double resting_v[MOST_SEARCHES] = {stack_resting_v(step->board), stack_resting_v(step->board)};
 
         for (unsigned i = 0; i < trials->count; i++)
-            add_search(&searches, step, trials->trials[i], cells[i],
-                       voltage_trial_level_v(step->board, trials->trials[i]));
+            add_search(&searches, step, trials->trials[i], cells[i], searches.settings_v[trials->trials[i]->kind]);
         if (!complete(step, &searches, error))
             return false;
         if (!stack_set_several(step->fixture, cells, resting_v, trials->count, error))
