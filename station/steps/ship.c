@@ -43,15 +43,31 @@ static bool declare(Outline *outline, GError **error)
     return ammeter_can_measure(equipment, error);
 }
 
+static bool prepare_cells(void *step, GError **error)
+{
+    return bring_up_prepare_cells(step, error);
+}
+
+/* The meter scans while the AFE boots. Nothing is blamed until that is over. */
+static bool prove_channels(Step *step, GError **error)
+{
+    bool proven = false;
+
+    if (!bring_up_board(step, error) || !bring_up_clear_faults(step, error) ||
+        !drain_try_channels(step->fixture, &proven, error))
+        return false;
+    return proven ? bring_up_calm(step, error)
+                  : bring_up_at_rest(step, error) && drain_prove_channels(step->fixture, error);
+}
+
 static bool record_drains(Step *step, GError **error)
 {
     Reading drains_a[BOARD_MAX_CELLS];
 
-    if (!drain_measure(step->fixture, drains_a, error))
+    if (!drain_measure(step->fixture, (Task){prepare_cells, step}, drains_a, error))
         return false;
     /* Afterwards, so that a channel that has stuck meanwhile is found too. */
-    if (!step->equipment->bench->cells.ladder &&
-        (!bring_up_at_rest(step, error) || !drain_prove_channels(step->fixture, error)))
+    if (!step->equipment->bench->cells.ladder && !prove_channels(step, error))
         return false;
     for (unsigned cell = 0; cell < step->board->cell_count; cell++)
         step_record(step, drains_a[cell], "%s.%02u", drain_on(step->equipment)->name, cell + 1);

@@ -53,7 +53,9 @@ static bool check_status(Step *step, bool *received, GError **error)
     StatusFrameParser parser = {0};
     Reading worst_v = {0, 0};
 
-    if (!stack_measure(step->fixture, meter_v, error))
+    /* The meter scans while the AFE converts. */
+    if (!stack_measure(step->fixture, meter_v, error) || !bring_up_await_cells(step, error) ||
+        !thermistors_await(step->fixture, error))
         return false;
     for (unsigned tries = 0; tries < TRIES && !*received; tries++) {
         if (!receive(step, &parser, received, error))
@@ -117,8 +119,7 @@ static bool run(Step *step, GError **error)
     bool received = false;
     bool obeyed = false;
 
-    return bring_up_at_rest(step, error) && bring_up_await_cells(step, error) &&
-           thermistors_await(step->fixture, error) && check_status(step, &received, error) &&
+    return bring_up_at_rest(step, error) && check_status(step, &received, error) &&
            check_control(step, &obeyed, error) &&
            ((received && obeyed) || board_check_serial_adapter(step->fixture, error));
 }

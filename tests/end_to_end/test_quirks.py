@@ -100,7 +100,7 @@ class BoardLinks(StationTest):
 
     def test_a_blank_boot_is_followed_by_another(self):
         for board in ("tida-010074", "tida-00449"):
-            for boot in (1, 2, 3):
+            for boot in (1, 2, 3, 4):
                 with self.subTest(board=board, boot=boot):
                     self.assert_status(self.run_virtual(board=board, sets=[f"afe.blank_boot={boot}"]), 0)
 

@@ -71,6 +71,11 @@ static bool wake(Step *step, GError **error)
     return step->bring_up->cells_metered && board_expect_life(step->fixture, woken_s, error);
 }
 
+bool bring_up_prepare_cells(Step *step, GError **error)
+{
+    return stack_prepare(step->fixture, step->bring_up->current_limit_a, error);
+}
+
 bool bring_up_cells(Step *step, GError **error)
 {
     double limit_a = step->bring_up->current_limit_a;

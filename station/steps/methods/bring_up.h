@@ -27,6 +27,8 @@ bool bring_up_has_serial(const Equipment *equipment, GError **error);
 /* Fails with BMS_ERROR_USAGE, and the reason, if the bench cannot even power the board. */
 bool bring_up_is_possible(const Equipment *equipment, GError **error);
 
+/* While the cells have to stay off: sets their source up, so that they come on sooner afterwards. */
+bool bring_up_prepare_cells(Step *step, GError **error);
 /* Cells on, under the current limit. */
 bool bring_up_cells(Step *step, GError **error);
 /* That, and the board awake. Nothing is assumed of its chips. */

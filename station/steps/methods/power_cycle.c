@@ -10,8 +10,8 @@ bool power_cycle_run(Step *step, double off_s, GError **error)
         return false;
 
     double gone_s = clock_now(step->clock);
-    if (!clock_sleep(step->clock, off_s, error) || !bring_up_board(step, error) ||
-        !firmware_read_status(board_firmware(step->fixture), &status, error))
+    if (!bring_up_prepare_cells(step, error) || !clock_sleep_until(step->clock, gone_s + off_s, error) ||
+        !bring_up_board(step, error) || !firmware_read_status(board_firmware(step->fixture), &status, error))
         return false;
     /* The MCU's clock may be a few per cent fast. */
     if (status.uptime_s > 1.05 * (clock_now(step->clock) - gone_s))
