@@ -367,7 +367,13 @@ bool plan_check_possible(const Plan *plan, const char *bench_name, GError **erro
 {
     g_autoptr(GString) reasons = g_string_new(NULL);
     g_autofree char *names = step_names(plan, true, ",");
+    unsigned impossible = 0;
 
+    while (impossible < plan->count && plan->steps[impossible].impossible != NULL)
+        impossible++;
+    if (impossible == plan->count)
+        return bms_fail(error, BMS_ERROR_USAGE, "the bench %s can do no step of this board: %s", bench_name,
+                        plan->steps[0].impossible);
     for (unsigned i = 0; i < plan->count; i++) {
         const PlannedStep *step = &plan->steps[i];
 

@@ -18,9 +18,10 @@ static char *why_pointless(const PlannedStep *step)
     return NULL;
 }
 
+/* Such a step judges whatever the board holds. One that needs trims of this run judges only those. */
 static bool judges_trim_of(const PlannedStep *step, const PlannedStep *earlier)
 {
-    return !step_is(step->type, STEP_CHANGES_BOARD) &&
+    return step->type->needs == 0 &&
            (step->type->uses & earlier->type->yields & (YIELD_CALIBRATION | YIELD_SHUNT_TRIM)) != 0;
 }
 

@@ -50,6 +50,18 @@ class GoodAndBadBoards(BareTest):
                 wanted = {"ocd.delay", "scd.delay", "balance_current.15", "standby.current", "ship.current"}
                 self.assertLessEqual(wanted, set(outcome.with_verdict("PASS")))
 
+    def test_cells_are_trimmed_and_verified_without_a_current_loop(self):
+        outcome = self.run_virtual("--bench", "starter", "--possible", board=BARE)
+        self.assert_status(outcome, 5)
+        self.assertEqual(outcome.rows["shunt.gain"]["verdict"], "SKIPPED")
+        self.assertRegex(outcome.text, r"(?s)ok +accuracy .*ok +write_calibration ")
+
+    def test_a_supply_that_cannot_power_the_board_is_named_once(self):
+        bench = self.edited("fixtures/benches/starter.ini", ("channels = 1, 2\n", ""))
+        outcome = self.run_virtual("--bench", bench, board=BARE)
+        self.assert_status(outcome, 2)
+        self.assertEqual(outcome.text.count("[cells] channels"), 1, outcome.text)
+
     def test_other_variants_and_cell_counts_pass(self):
         for change in (("bq7694003", "bq7694000"), ("bq7694003", "bq7694006"), ("count = 15", "count = 12")):
             with self.subTest(change):
