@@ -181,18 +181,19 @@ static bool search_firmware(Step *step, const VoltageTrials *trials, GError **er
     unsigned first = voltage_trial_first_firmware_cell(step->board);
     unsigned count = step->board->cell_count - first;
     Searches searches = {.results = trials->results};
+    unsigned trial_count = MIN(trials->count, MOST_SEARCHES);
 
-    for (unsigned i = 0; i < trials->count; i++)
+    for (unsigned i = 0; i < trial_count; i++)
         searches.settings_v[trials->trials[i]->kind] = voltage_trial_level_v(step->board, trials->trials[i]);
-    for (unsigned round = 0; round < count && trials->count > 0; round++) {
+    for (unsigned round = 0; round < count && trial_count > 0; round++) {
         const unsigned cells[MOST_SEARCHES] = {first + round, first + (round + 1) % count};
         const double resting_v[MOST_SEARCHES] = {stack_resting_v(step->board), stack_resting_v(step->board)};
 
-        for (unsigned i = 0; i < trials->count; i++)
+        for (unsigned i = 0; i < trial_count; i++)
             add_search(&searches, step, trials->trials[i], cells[i], searches.settings_v[trials->trials[i]->kind]);
         if (!complete(step, &searches, error))
             return false;
-        if (!stack_set_several(step->fixture, cells, resting_v, trials->count, error))
+        if (!stack_set_several(step->fixture, cells, resting_v, trial_count, error))
             return false;
     }
     return true;
