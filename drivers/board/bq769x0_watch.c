@@ -105,6 +105,6 @@ bool bq769x0_check_parked(Bq769x0 *afe, GError **error)
     /* SLUSBK2I shows the pointer outlasting a stop. A chip or an adapter with which it does not is no intruder. */
     if (!bq769x0_park(afe, error) || !look_for_pointer(afe, expected, &moved, error))
         return false;
-    return moved ? do_without(afe, "its register pointer does not stay where it is put", error)
+    return moved ? do_without(afe, "its register pointer does not stay where it is put; " BQ769X0_SHARED_ADVICE, error)
                  : fail_shared(afe, error);
 }
