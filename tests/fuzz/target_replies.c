@@ -7,12 +7,16 @@
 #include "drivers/instruments/reply.h"
 #include "tests/instruments/rig.h"
 
+#define METER_SETTINGS_QUERY "VOLT:DC:RANG?;NPLC?;:TRIG:SOUR?"
+#define METER_SETTINGS "+1.00000000E+01;+1.00000000E+00;IMM"
+
 static const struct {
     const char *model;
     const char *query;
     const char *reply;
 } QUERIES[] = {
     {"34465A", "READ?", "+3.30000000E+00"},
+    {"34465A", METER_SETTINGS_QUERY, METER_SETTINGS},
     {"34401A", "SYST:ERR?", "+0,\"No error\""},
     {"N83624", "MEAS:CURR?(@1,2,3)", "1.5,0.25,-2"},
     {"N83624", "OUTP:STAT?(@1,2,3)", "0,0,0"},
@@ -85,6 +89,7 @@ bool fuzz_try(const uint8_t *bytes, size_t size)
     g_autoptr(Rig) rig = rig_new(QUERIES[choice].model);
     double values[3] = {0};
     try_forms(bytes + 1, size - 1);
+    fake_port_answer(rig->fake, METER_SETTINGS_QUERY, METER_SETTINGS);
     fake_port_answer_bytes(rig->fake, QUERIES[choice].query, bytes + 1, size - 1);
 
     bool accepted = instrument_start(rig->instrument, &rig->error) && use(rig, values) &&

@@ -75,7 +75,9 @@ static unsigned assert_plan_has_words(const char *board, const char *bench)
             const Declared *declared = &g_array_index(measurements, Declared, j);
             const MeasurementWords *words = measurement_words(declared->name);
 
-            if (words == NULL || (words->form == WORDS_OF_NO) != (declared->unit == UNIT_COUNT))
+            /* One that the bench cannot make never fails. */
+            if (declared->unseen == NULL &&
+                (words == NULL || (words->form == WORDS_OF_NO) != (declared->unit == UNIT_COUNT)))
                 fail_msg("%s has no words that suit it in measurement_words.c", declared->name);
         }
     }

@@ -39,7 +39,7 @@ class Completion(InstallTest):
         self.check(("bms-station stats --format ", "csv html text yield"), ("bms-station coverage --format=", "csv text"),
                    ("bms-station flash --image a", "application"), ("bms-station grr --by ", "bench operator station"),
                    ("bms-station monitor --mode ", "auto manual"), ("bms-station reference re", "register remove"),
-                   ("bms-station list b", "benches boards"), ("bms-station limits bq", "bq76925-6s"))
+                   ("bms-station list b", "benches boards"), ("bms-station limits bq7692", "bq76925-6s"))
 
     def test_names_include_the_sites_own(self):
         self.add_file(".config", "boards", "tida-ours.ini")
@@ -57,7 +57,7 @@ class Completion(InstallTest):
         self.check(("bms-station run --bench my", "my-bench.ini"), ("bms-station run --json my-n", "my-notes.txt"))
 
     def test_virtual_bench_and_the_command_that_it_runs(self):
-        self.check(("bms-virtual-bench --board bq", "bq76925-6s"),
+        self.check(("bms-virtual-bench --board bq7692", "bq76925-6s"),
                    ("bms-virtual-bench --board bq76925-6s -- bms-station run --ser", "--serial"))
 
     @unittest.skipUnless(HAS_GUI, "the GUI is not built")

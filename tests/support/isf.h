@@ -10,7 +10,7 @@
 /* Hands the file's first record to the driver's decoder. */
 static inline Waveform *isf_decode(const uint8_t *bytes, size_t size, GError **error)
 {
-    const uint8_t *curve = memmem(bytes, size, ":CURV", 5);
+    const uint8_t *curve = size > 0 ? memmem(bytes, size, ":CURV", 5) : NULL;
     const uint8_t *mark = curve != NULL ? memchr(curve, '#', size - (size_t)(curve - bytes)) : NULL;
     size_t left = mark != NULL ? size - (size_t)(mark - bytes) : 0;
     Block block = {0};
