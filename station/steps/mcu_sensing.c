@@ -98,8 +98,6 @@ static bool run(Step *step, GError **error)
     }
     step_record(step, stack_error(step->board, read_v, meter_v), "mcu.stack_error");
     if (step->board->sensing.shunt_gain_unknown) {
-        /* Without a value, for the programs that look for this row. */
-        step_inform(step, (Reading){NAN, NAN}, UNIT_PERCENT, "mcu.current_error");
         inform_of_input(step, idle_a, "mcu.current_input.idle");
         inform_of_input(step, read_a, "mcu.current_input.loaded");
     } else {

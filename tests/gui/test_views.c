@@ -198,9 +198,7 @@ static void failure_says_by_how_much_and_three_in_a_row_warn_of_the_fixture(void
     rig->options.settings = g_strsplit("ship.current_ua=20", ",", -1);
     open_window(rig);
     test_board(rig, "SN1", "FAIL");
-    assert_true(shows("|Ship current|ship.current: "));
-    assert_true(shows(" µA above the limit of 7.5 µA|"));
-    assert_true(shows(" µA, 12.4") || shows(" µA, 12.5"));
+    assert_true(shows("|Ship current|The current in ship mode is 20 µA, above the limit of 7.5 µA|"));
     test_board(rig, "SN2", "FAIL");
     assert_false(shows("Have the fixture checked"));
     test_board(rig, "SN3", "FAIL");

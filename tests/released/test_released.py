@@ -14,6 +14,9 @@ from tests.support.station import BIN, STATION, StationTest, read_csv
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
 PROMISED = {release: json.loads((release / "interface.json").read_text()) for release in RELEASES}
 
+# A wrong result: it rested on a gain that no source gives. A board file that gives one still has it.
+WITHDRAWN = {"tida-00449": {"mcu.current_error %"}}
+
 
 class Released(StationTest):
     def each_release(self):
@@ -40,7 +43,8 @@ class Released(StationTest):
                     self.assertEqual(today["columns"][name][:len(columns)], columns, name)
                 self.assert_kept(promised["json"], today["json"], "JSON")
                 for run, names in promised["measurements"].items():
-                    self.assert_kept(names.split(", "), today["measurements"][run].split(", "), run)
+                    self.assert_kept(set(names.split(", ")) - WITHDRAWN.get(run.split()[0], set()),
+                                     today["measurements"][run].split(", "), run)
 
     def test_a_good_board_is_measured_whole_with_a_releases_own_files(self):
         for release, promised in self.each_release():
