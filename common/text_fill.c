@@ -27,5 +27,5 @@ char *text_fill(const char *text, ...)
 
 char *text_fill_numbers(const char *text, unsigned n, unsigned m)
 {
-    return text_fill(text, "{n}", number_text(n).text, "{m}", number_text(m).text, NULL);
+    return text_fill(text, "{n}", number_text(n).text, "{m}", number_text(m).text, (char *)NULL);
 }

@@ -89,7 +89,7 @@ static char *describe_value(const RecordRow *row, const char *subject, bool is_e
     else
         sentence = is_error ? _("{subject} is off by {value}, too near the limit of {limit} to be sure")
                             : _("{subject} is {value}, too near the limit of {limit} to be sure");
-    return text_fill(sentence, "{subject}", subject, "{value}", value, "{limit}", bound, NULL);
+    return text_fill(sentence, "{subject}", subject, "{value}", value, "{limit}", bound, (char *)NULL);
 }
 
 /* The value is only as far as the measurement got. */
@@ -99,7 +99,7 @@ static char *describe_unfinished(const RecordRow *row, const char *subject)
     g_autofree char *value = isfinite(row->value) ? describe_amount(row->value, 0.99 * row->value, row->unit) : NULL;
 
     return text_fill(value != NULL ? _("{subject}: {detail} ({value})") : _("{subject}: {detail}"), "{subject}",
-                     subject, "{detail}", detail, "{value}", value, NULL);
+                     subject, "{detail}", detail, "{value}", value, (char *)NULL);
 }
 
 char *describe_failure(const RecordRow *row, bool users_own)
@@ -121,9 +121,9 @@ char *describe_failure(const RecordRow *row, bool users_own)
     if (has_symptom)
         return describe_unfinished(row, subject);
     if (!row->has_unit && row->note != NULL)
-        return text_fill(_("The board could not finish the step: {detail}"), "{detail}", row->note, NULL);
+        return text_fill(_("The board could not finish the step: {detail}"), "{detail}", row->note, (char *)NULL);
     if (is_no || !isfinite(row->value))
-        return text_fill(_("{subject} is not as it should be"), "{subject}", subject, NULL);
+        return text_fill(_("{subject} is not as it should be"), "{subject}", subject, (char *)NULL);
     return describe_value(row, subject, words != NULL && words->form == WORDS_OF_ERROR);
 }
 
@@ -142,10 +142,10 @@ char *describe_cause(const LikelyCause *cause, const BoardFile *board)
                                     : text_fill_numbers(_(board_part_words(part.kind)), part.number, part.other);
         g_autofree char *before = g_steal_pointer(&list);
 
-        list = before != NULL ? text_fill(_("{list}, {item}"), "{list}", before, "{item}", item, NULL)
+        list = before != NULL ? text_fill(_("{list}, {item}"), "{list}", before, "{item}", item, (char *)NULL)
                               : g_steal_pointer(&item);
     }
     if (list == NULL || g_str_equal(list, words))
         return g_steal_pointer(&words);
-    return text_fill(_("{subject}: {detail}"), "{subject}", words, "{detail}", list, NULL);
+    return text_fill(_("{subject}: {detail}"), "{subject}", words, "{detail}", list, (char *)NULL);
 }
